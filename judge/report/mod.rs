@@ -1,0 +1,154 @@
+//! The result of judging one submission. Its JSON form is a promise: add fields, never change them.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::part::Part;
+
+/// The `version` field of every report.
+pub const VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Verdict {
+    #[serde(rename = "accepted")]
+    Accepted,
+    #[serde(rename = "wrong answer")]
+    WrongAnswer,
+    #[serde(rename = "time limit exceeded")]
+    TimeLimitExceeded,
+    #[serde(rename = "memory limit exceeded")]
+    MemoryLimitExceeded,
+    #[serde(rename = "output limit exceeded")]
+    OutputLimitExceeded,
+    #[serde(rename = "runtime error")]
+    RuntimeError,
+    #[serde(rename = "compile error")]
+    CompileError,
+    /// A rung of the ladder that the climb or the bisection did not need.
+    #[serde(rename = "skipped")]
+    Skipped,
+    /// The judge's fault. It never costs points.
+    #[serde(rename = "internal error")]
+    InternalError,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Accepted => "accepted",
+            Verdict::WrongAnswer => "wrong answer",
+            Verdict::TimeLimitExceeded => "time limit exceeded",
+            Verdict::MemoryLimitExceeded => "memory limit exceeded",
+            Verdict::OutputLimitExceeded => "output limit exceeded",
+            Verdict::RuntimeError => "runtime error",
+            Verdict::CompileError => "compile error",
+            Verdict::Skipped => "skipped",
+            Verdict::InternalError => "internal error",
+        }
+    }
+
+    /// Whether the submission is to blame.
+    pub fn is_failure(self) -> bool {
+        !matches!(
+            self,
+            Verdict::Accepted | Verdict::Skipped | Verdict::InternalError
+        )
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CaseResult {
+    pub name: String,
+    pub verdict: Verdict,
+    /// Wall time; the median when the case was repeated, and 0 when it did not run.
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+    pub peak_memory_bytes: u64,
+    /// Absent when the case did not run.
+    pub time_limit: Option<f64>,
+    /// Absent on a hidden case, unless it is a rung: the ladder's sizes are the score.
+    pub vertices: Option<usize>,
+    pub hidden: bool,
+    /// Whether this is a rung of the performance ladder.
+    pub ladder: bool,
+    /// Why the case failed, a line each. On a hidden case, only an internal error has any.
+    pub feedback: Vec<String>,
+    /// What the program printed, capped and safe for a terminal. Empty on a hidden case.
+    pub log: String,
+    /// The sandbox's layers that were in force.
+    pub isolation: Vec<String>,
+}
+
+/// The machine that ran the submission.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Host {
+    pub name: String,
+    pub cpu: String,
+    pub cpus: usize,
+    /// `None` means that every time in the report is a CPU time.
+    pub gpu: Option<String>,
+}
+
+/// The points for passing cases: `max(0, points - penalty * failed)`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Correctness {
+    pub points: f64,
+    pub max_points: f64,
+    pub passed: usize,
+    pub failed: usize,
+}
+
+/// The points for the ladder. Both are 0 for hw3a, whose ladder is for information.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Performance {
+    pub points: f64,
+    pub max_points: f64,
+    /// The largest V solved correctly in time; 0 if none was.
+    pub largest_vertices: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub version: u32,
+    pub part: Part,
+    pub suite: String,
+    /// Changes whenever the suite could give this part another result.
+    pub suite_fingerprint: String,
+    pub host: Host,
+    pub score: f64,
+    pub max_score: f64,
+    /// Absent when no correctness case was selected.
+    pub correctness: Option<Correctness>,
+    /// Absent when no rung was selected.
+    pub performance: Option<Performance>,
+    /// What the build printed, capped and safe for a terminal.
+    pub build_log: String,
+    /// What a reader must know to interpret the score, such as an extrapolated T_seq.
+    pub notes: Vec<String>,
+    pub cases: Vec<CaseResult>,
+}
+
+impl Report {
+    /// Whether the judge failed somewhere, which makes the score provisional.
+    pub fn has_internal_error(&self) -> bool {
+        self.cases
+            .iter()
+            .any(|case| case.verdict == Verdict::InternalError)
+    }
+
+    /// 0: all accepted; 1: not; 2: the judge could not do its job.
+    pub fn exit_code(&self) -> u8 {
+        if self.has_internal_error() {
+            2
+        } else {
+            u8::from(self.cases.iter().any(|case| case.verdict.is_failure()))
+        }
+    }
+}
