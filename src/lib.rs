@@ -1,1 +1,23 @@
 //! Exact all-pairs shortest paths.
+
+#[cfg(target_endian = "big")]
+compile_error!("the file formats are little-endian and are mapped without conversion");
+
+mod error;
+
+// These modules serve the binaries of this package. They are no part of the library's promise.
+#[doc(hidden)]
+pub mod cli;
+#[doc(hidden)]
+pub mod cpu;
+#[doc(hidden)]
+pub mod format;
+#[doc(hidden)]
+pub mod graph;
+#[doc(hidden)]
+pub mod resources;
+#[doc(hidden)]
+pub mod sink;
+
+pub use error::{Error, Result};
+pub use graph::{Edge, Graph, MAX_WEIGHT, NO_PATH};

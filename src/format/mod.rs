@@ -1,0 +1,5 @@
+//! Bytes in, bytes out.
+
+pub mod binary;
+pub mod matrix_file;
+pub mod output;

@@ -1,0 +1,79 @@
+//! Adjacency in compressed sparse rows: every vertex's neighbours side by side in one array.
+
+use super::{Edge, Graph};
+use crate::Result;
+use crate::resources::require_memory;
+
+/// The far end of an edge, and the edge's weight.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Link {
+    pub vertex: u32,
+    pub weight: u32,
+}
+
+/// Adjacency lists, in the order of the edges given. Loops are left out; repeats are kept.
+#[derive(Clone, Debug)]
+pub struct Csr {
+    offsets: Vec<u32>,
+    links: Vec<Link>,
+}
+
+impl Csr {
+    /// The edges that leave each vertex.
+    pub fn forward(graph: &Graph) -> Result<Self> {
+        Self::group(graph.vertices(), graph.edges(), |e| (e.src, e.dst))
+    }
+
+    /// The edges that enter each vertex.
+    pub fn reverse(graph: &Graph) -> Result<Self> {
+        Self::group(graph.vertices(), graph.edges(), |e| (e.dst, e.src))
+    }
+
+    /// A counting sort of `edges` by the first of their `ends`.
+    fn group(vertices: usize, edges: &[Edge], ends: impl Fn(&Edge) -> (u32, u32)) -> Result<Self> {
+        let bytes = 4 * vertices + size_of::<Link>() * edges.len();
+        require_memory("the adjacency lists", bytes as u64)?;
+        let proper = || edges.iter().filter(|edge| edge.src != edge.dst);
+
+        let mut offsets = vec![0u32; vertices + 1];
+        for edge in proper() {
+            offsets[ends(edge).0 as usize] += 1;
+        }
+        let mut total = 0;
+        for offset in &mut offsets {
+            total += *offset;
+            *offset = total;
+        }
+        // Each offset now marks its list's end; filling backwards walks it to the start.
+        let mut links = vec![Link::default(); total as usize];
+        for edge in proper().rev() {
+            let (near, vertex) = ends(edge);
+            let offset = &mut offsets[near as usize];
+            *offset -= 1;
+            links[*offset as usize] = Link {
+                vertex,
+                weight: edge.weight,
+            };
+        }
+        Ok(Self { offsets, links })
+    }
+
+    pub fn vertices(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    /// The links of one vertex.
+    #[inline]
+    pub fn of(&self, vertex: usize) -> &[Link] {
+        &self.links[self.offsets[vertex] as usize..self.offsets[vertex + 1] as usize]
+    }
+
+    /// Where each vertex's links start in [`links`](Self::links), and then where the last end.
+    pub fn offsets(&self) -> &[u32] {
+        &self.offsets
+    }
+
+    pub fn links(&self) -> &[Link] {
+        &self.links
+    }
+}

@@ -1,0 +1,58 @@
+//! Keeps a very long path from passing for "no path".
+
+use super::RowSink;
+use crate::{Error, Graph, NO_PATH, Result};
+
+/// Passes rows on, unless a cell at [`NO_PATH`] hides a real distance.
+///
+/// Every engine gives min(true distance, `NO_PATH`). If some vertex is reachable yet at `NO_PATH`,
+/// then on the way there an edge leads from a finite cell to one at `NO_PATH`, and the finite cell
+/// is within the heaviest weight of `NO_PATH`. Only rows with such a cell cost a pass over the
+/// edges, and graphs whose weights cannot add up that far cost nothing.
+pub struct OverflowGuard<'a> {
+    graph: &'a Graph,
+    inner: &'a dyn RowSink,
+}
+
+impl<'a> OverflowGuard<'a> {
+    pub fn new(graph: &'a Graph, inner: &'a dyn RowSink) -> Self {
+        Self { graph, inner }
+    }
+
+    fn check(&self, from: usize, row: &[u32]) -> Result<()> {
+        let near_the_cap = NO_PATH - self.graph.max_weight()..NO_PATH;
+        if !row.contains(&NO_PATH) || !row.iter().any(|cell| near_the_cap.contains(cell)) {
+            return Ok(());
+        }
+        let mut ends = self
+            .graph
+            .edges()
+            .iter()
+            .map(|e| (e.src as usize, e.dst as usize));
+        match ends.find(|&(src, dst)| row[src] < NO_PATH && row[dst] == NO_PATH) {
+            Some((_, to)) => Err(Error::Overflow { from, to }),
+            None => Ok(()),
+        }
+    }
+}
+
+impl RowSink for OverflowGuard<'_> {
+    fn put(&self, first_row: usize, cells: &[u32]) -> Result<()> {
+        let vertices = self.graph.vertices();
+        let longest_path = (vertices as u64 - 1) * u64::from(self.graph.max_weight());
+        if longest_path >= u64::from(NO_PATH) {
+            for (from, row) in (first_row..).zip(cells.chunks(vertices)) {
+                self.check(from, row)?;
+            }
+        }
+        self.inner.put(first_row, cells)
+    }
+
+    fn needs_order(&self) -> bool {
+        self.inner.needs_order()
+    }
+
+    fn progress(&self, done: usize, total: usize) {
+        self.inner.progress(done, total);
+    }
+}
