@@ -1,6 +1,8 @@
 //! A directed graph whose edges have all been checked.
 
 pub mod csr;
+pub mod generate;
+pub mod limits;
 
 use std::fmt;
 
