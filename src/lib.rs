@@ -15,6 +15,8 @@ pub mod format;
 #[doc(hidden)]
 pub mod graph;
 #[doc(hidden)]
+pub mod paths;
+#[doc(hidden)]
 pub mod resources;
 #[doc(hidden)]
 pub mod sink;

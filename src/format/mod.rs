@@ -3,3 +3,4 @@
 pub mod binary;
 pub mod matrix_file;
 pub mod output;
+pub mod text;
