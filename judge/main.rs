@@ -1,14 +1,26 @@
 //! The judge: builds a submission, runs it on a suite in a sandbox, and scores it.
 
+mod answers;
+mod commands;
+mod digest;
+mod doctor;
+mod executor;
+mod feedback;
+mod judging;
 mod part;
 mod report;
+mod sandbox;
+mod suite;
 
+use std::env;
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use anyhow::Result;
 use clap::{Parser, Subcommand};
 
+use judging::t_seq;
 use part::Part;
 
 /// The exit code for "the judge could not do its job".
@@ -29,31 +41,46 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Build a submission, run it on a suite and score it
-    Run,
+    Run(commands::run::Args),
+    /// Report isolation, compilers, GPU, CPUs and disk space, with remedies
+    Doctor(doctor::Args),
+    #[command(name = executor::SUBCOMMAND, hide = true)]
+    ExecuteJob,
 }
 
 fn main() -> ExitCode {
-    let outcome: anyhow::Result<ExitCode> = match Cli::parse_from(arguments()).command {
-        Command::Run => Err(anyhow::anyhow!("`judge run` is not written yet")),
-    };
-    outcome.unwrap_or_else(|error| {
-        eprintln!("judge: {error:#}");
+    dispatch(env::args_os().collect()).unwrap_or_else(|error| {
+        apsp::cli::note(&format!("judge: {error:#}"));
         ExitCode::from(TROUBLE)
     })
 }
 
-/// The command line, with the name `hw3a-judge` spelled out as `judge run --part hw3a`.
-fn arguments() -> Vec<OsString> {
-    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+fn dispatch(arguments: Vec<OsString>) -> Result<ExitCode> {
+    if let [_, input, output, flag] = &arguments[..]
+        && flag == t_seq::FLAG
+    {
+        return t_seq::solve_sequentially(input.as_ref(), output.as_ref())
+            .map(|()| ExitCode::SUCCESS);
+    }
+    match parse(&arguments) {
+        Command::Run(args) => commands::run::run(args),
+        Command::Doctor(args) => doctor::run(args),
+        Command::ExecuteJob => Ok(executor::serve()),
+    }
+}
+
+/// Called as `hw3a-judge`, the program is `judge run --part hw3a`; likewise for `hw3b-judge`.
+fn parse(arguments: &[OsString]) -> Command {
     let name = arguments
         .first()
         .and_then(|path| Path::new(path).file_name());
-    let called_for = |part: &Part| name.is_some_and(|name| *name == *format!("{part}-judge"));
-    if let Some(part) = Part::ALL.into_iter().find(called_for) {
-        arguments.splice(
-            ..1,
-            ["judge", "run", "--part", part.name()].map(OsString::from),
-        );
+    let is_called_for = |part: &Part| name.is_some_and(|name| *name == *format!("{part}-judge"));
+    // The executor may start this program by whichever name it has.
+    let is_job = arguments
+        .get(1)
+        .is_some_and(|first| first == executor::SUBCOMMAND);
+    match Part::ALL.into_iter().find(is_called_for) {
+        Some(part) if !is_job => Command::Run(commands::run::parse_as_alias(part, arguments)),
+        _ => apsp::cli::parse::<Cli>().command,
     }
-    arguments
 }

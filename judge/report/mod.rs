@@ -1,5 +1,7 @@
 //! The result of judging one submission. Its JSON form is a promise: add fields, never change them.
 
+pub mod terminal;
+
 use std::fmt;
 
 use serde::{Deserialize, Serialize};

@@ -1,0 +1,130 @@
+//! Expected answers: the reference solver's rows, hashed as they come and checked by other means.
+//!
+//! Both checks work on the unpruned graph and share no code with the engines. A certificate proves
+//! every row right, at a cost of V × E. Past that budget, a random sample of rows is compared with
+//! a plain search.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result};
+use apsp::graph::csr::Csr;
+use apsp::graph::generate::Random;
+use apsp::paths::ShortestPaths;
+use apsp::paths::certificate::Certificate;
+use apsp::sink::{DigestSink, RowSink};
+use apsp::{Error, Graph, cpu};
+use rayon::prelude::*;
+
+use crate::executor;
+
+/// The largest V × E that gets a certificate: a few seconds' work.
+const CERTIFICATE_BUDGET: usize = 10_000_000_000;
+const SAMPLED_ROWS: usize = 32;
+
+pub fn checked_digest(graph: &Graph) -> Result<String> {
+    let sink = CheckedDigest::new(graph, CERTIFICATE_BUDGET)?;
+    cpu::solve(graph, &cpu::Options::default(), &sink)
+        .context("cannot make the expected answer")?;
+    Ok(sink.digest.finish())
+}
+
+struct CheckedDigest<'a> {
+    digest: DigestSink,
+    check: Box<dyn RowSink + 'a>,
+}
+
+impl<'a> CheckedDigest<'a> {
+    fn new(graph: &'a Graph, budget: usize) -> Result<Self> {
+        let check: Box<dyn RowSink> = if graph.vertices() * graph.edges().len() <= budget {
+            Box::new(Certificate::new(graph)?)
+        } else {
+            Box::new(SampledRows::new(graph)?)
+        };
+        Ok(Self {
+            digest: DigestSink::new(graph.vertices()),
+            check,
+        })
+    }
+}
+
+impl RowSink for CheckedDigest<'_> {
+    fn put(&self, first_row: usize, cells: &[u32]) -> apsp::Result<()> {
+        if executor::interrupted() {
+            return Err(Error::Invalid("interrupted".into()));
+        }
+        self.check.put(first_row, cells)?;
+        self.digest.put(first_row, cells)
+    }
+
+    fn needs_order(&self) -> bool {
+        true
+    }
+}
+
+struct SampledRows {
+    vertices: usize,
+    rows: HashMap<usize, Vec<u32>>,
+}
+
+impl SampledRows {
+    fn new(graph: &Graph) -> Result<Self> {
+        let (csr, vertices) = (Csr::forward(graph)?, graph.vertices());
+        let mut sources: Vec<usize> = (1..vertices - 1).collect();
+        Random::new(vertices as u64).shuffle(&mut sources);
+        sources.truncate(SAMPLED_ROWS - 2);
+        // The ends are where batches and tiles are partial.
+        sources.extend([0, vertices - 1]);
+        let search = |source| Ok((source, ShortestPaths::search(&csr, source).row()?));
+        Ok(Self {
+            vertices,
+            rows: sources.into_par_iter().map(search).collect::<Result<_>>()?,
+        })
+    }
+}
+
+impl RowSink for SampledRows {
+    fn put(&self, first_row: usize, cells: &[u32]) -> apsp::Result<()> {
+        for (source, row) in (first_row..).zip(cells.chunks(self.vertices)) {
+            if self
+                .rows
+                .get(&source)
+                .is_some_and(|searched| searched != row)
+            {
+                return Err(Error::Invalid(format!(
+                    "row {source} differs from Dijkstra's"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use apsp::graph::generate::{Family, Recipe};
+
+    use super::*;
+
+    #[test]
+    fn both_checks_pass_right_rows_and_refuse_wrong_ones() {
+        let graph = Recipe::new(Family::Ring, 200).generate().unwrap();
+        let csr = Csr::forward(&graph).unwrap();
+        let refused_rows = |budget, error| {
+            let sink = CheckedDigest::new(&graph, budget).unwrap();
+            let is_refused = |&source: &usize| {
+                let mut row = cpu::dijkstra::distances_from(&csr, source);
+                row[77] += error;
+                sink.put(source, &row).is_err()
+            };
+            (0..200).filter(is_refused).count()
+        };
+        assert_eq!(
+            [0, 1].map(|error| refused_rows(CERTIFICATE_BUDGET, error)),
+            [0, 200]
+        );
+        assert_eq!(
+            [0, 1].map(|error| refused_rows(0, error)),
+            [0, SAMPLED_ROWS]
+        );
+    }
+}

@@ -1,0 +1,105 @@
+//! `judge run`.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+use apsp::format::output::OutputFile;
+use clap::FromArgMatches;
+use glob::Pattern;
+
+use super::flags::{SubmissionFlags, SuiteFlags};
+use crate::answers::Cache;
+use crate::executor;
+use crate::judging::{Judge, Ladder, Options};
+use crate::part::Part;
+use crate::report::terminal::{self, say};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Exit status: 0 if every case is accepted, 1 if not, 2 if the judge could not do its job.
+
+Examples:
+  judge run --part hw3a -C ~/homework/hw3
+  judge run --part hw3b --bin ./hw3b --suite full -i 'p*' --ladder bisect --json result.json")]
+pub struct Args {
+    #[command(flatten)]
+    submission: SubmissionFlags,
+
+    #[command(flatten)]
+    suite: SuiteFlags,
+
+    /// Judge only the cases that match these globs
+    #[arg(short, long, value_name = "GLOB", num_args = 1..)]
+    include: Vec<Pattern>,
+
+    /// Leave out the cases that match these globs
+    #[arg(short = 'x', long, value_name = "GLOB", num_args = 1..)]
+    exclude: Vec<Pattern>,
+
+    /// Run each case N times and report the median time; every run must pass
+    #[arg(long, value_name = "N")]
+    median_of: Option<NonZeroUsize>,
+
+    /// How to search the performance ladder [default: climb for hw3b, skip for hw3a]
+    #[arg(long, value_name = "WAY")]
+    ladder: Option<Ladder>,
+
+    /// Also write the report to this file, as JSON
+    #[arg(long, value_name = "FILE")]
+    json: Option<PathBuf>,
+
+    #[command(flatten)]
+    executor: executor::Settings,
+}
+
+/// Parses the command line of `hw3a-judge` or `hw3b-judge`.
+pub fn parse_as_alias(part: Part, arguments: &[OsString]) -> Args {
+    let name = format!("{part}-judge");
+    let command = <Args as clap::Args>::augment_args(clap::Command::new(&name))
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(format!(
+            "Build {part}, run it on a suite and score it: `judge run --part {part}`"
+        ))
+        .after_help(format!(
+            "Example:\n  {name} -C ~/homework/hw3 --suite full -x 'p*'"
+        ))
+        .mut_arg("part", |arg| arg.default_value(part.name()).hide(true));
+    Args::from_arg_matches(&command.get_matches_from(arguments))
+        .unwrap_or_else(|error| error.exit())
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let (suite, part) = (args.suite.load()?, args.submission.part());
+    let submission = args.submission.submission(&suite)?;
+    // Opened now, so that a bad path shows before the cases are run and not after.
+    let json = args.json.as_deref().map(OutputFile::create).transpose()?;
+    let options = Options {
+        include: args.include,
+        exclude: args.exclude,
+        median_of: args.median_of,
+        time_limit: args.suite.time_limit,
+        ladder: args.ladder,
+        ..Options::default()
+    };
+    let (cache, executor) = (Cache::for_user()?, executor::new(&args.executor));
+    let judge = Judge::new(&suite, part, &cache, &*executor, options)?;
+
+    say(&format!(
+        "{part} on suite {}; {}",
+        suite.name,
+        terminal::host_line(&judge.host())
+    ));
+    let report = judge.run(&submission, &mut |case| say(&terminal::case_line(case)))?;
+    say(&terminal::summary(&report));
+    if let Some(mut file) = json {
+        let text = serde_json::to_string_pretty(&report)? + "\n";
+        file.write_all(text.as_bytes())
+            .with_context(|| format!("cannot write {}", file.path().display()))?;
+        file.commit()?;
+    }
+    Ok(report.exit_code().into())
+}

@@ -1,0 +1,40 @@
+//! SHA-256 digests as lower-case hex, the form in which the course stores answers.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+
+use anyhow::{Context, Result};
+pub use apsp::sink::hex;
+use sha2::{Digest, Sha256};
+
+/// The 32 bytes that `text` spells, if it is exactly 64 hex digits.
+pub fn parse(text: &str) -> Option<[u8; 32]> {
+    let digits: Vec<u32> = text
+        .chars()
+        .map(|c| c.to_digit(16))
+        .collect::<Option<_>>()?;
+    let digits: [u32; 64] = digits.try_into().ok()?;
+    Some(std::array::from_fn(|i| {
+        (digits[2 * i] * 16 + digits[2 * i + 1]) as u8
+    }))
+}
+
+pub fn of_bytes(bytes: impl AsRef<[u8]>) -> String {
+    hex(&Sha256::digest(bytes))
+}
+
+pub fn of_file(path: &Path) -> Result<String> {
+    let cannot_read = || format!("cannot read {}", path.display());
+    let mut file = File::open(path).with_context(cannot_read)?;
+    let mut hasher = Sha256::new();
+    let mut buffer = vec![0; 1 << 18];
+    loop {
+        match file.read(&mut buffer) {
+            Ok(0) => return Ok(hex(&hasher.finalize())),
+            Ok(count) => hasher.update(&buffer[..count]),
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(error).with_context(cannot_read),
+        }
+    }
+}

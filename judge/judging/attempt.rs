@@ -1,0 +1,197 @@
+//! One program on one case: from what the executor saw to a verdict.
+
+use std::fs;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+use super::{Judge, MIB, Prepared, Program};
+use crate::answers::Problem;
+use crate::executor::{self, Ending, Failure, Limits, Outcome, Output, Run, Task};
+use crate::feedback;
+use crate::report::{CaseResult, Verdict};
+use crate::suite::Case;
+
+/// One run of a program.
+pub struct Attempt {
+    pub verdict: Verdict,
+    pub feedback: Vec<String>,
+    outcome: Outcome,
+}
+
+impl Judge<'_> {
+    /// The judge's own trouble with a case becomes that case's verdict. Only an interruption, or a
+    /// sandbox that cannot keep a secret, ends the whole run.
+    pub fn judge_case(&self, program: &Program, index: usize) -> Result<CaseResult> {
+        let case = self.cases[index];
+        self.prepare(index)
+            .and_then(|prepared| self.repeat(program, case, &prepared))
+            .or_else(|error| {
+                if executor::interrupted() {
+                    bail!(Failure::Interrupted);
+                }
+                if matches!(
+                    error.downcast_ref(),
+                    Some(Failure::Interrupted | Failure::NoIsolation)
+                ) {
+                    return Err(error);
+                }
+                let feedback = vec![apsp::cli::printable(&format!("{error:#}"))];
+                Ok(CaseResult {
+                    feedback,
+                    ..not_run(case, Verdict::InternalError)
+                })
+            })
+    }
+
+    /// Every repeat must pass: a median steadies the time, and must not hide a race.
+    fn repeat(&self, program: &Program, case: &Case, prepared: &Prepared) -> Result<CaseResult> {
+        let repeats = self.options.median_of.map_or(1, NonZeroUsize::get);
+        let mut passes = Vec::new();
+        for number in 1..=repeats {
+            let mut attempt = self.attempt(program, prepared, !case.hidden)?;
+            if attempt.verdict != Verdict::Accepted {
+                if number > 1 {
+                    attempt.feedback.push(format!("run {number} of {repeats} failed after earlier ones passed: look for a race or uninitialised memory"));
+                }
+                return Ok(result_of(case, prepared, attempt));
+            }
+            passes.push(attempt);
+        }
+        passes.sort_by_key(|attempt| attempt.outcome.usage.wall);
+        Ok(result_of(case, prepared, passes.swap_remove(repeats / 2)))
+    }
+
+    /// Runs `program` once. With `explain`, a wrong output is compared with the answer cell by cell.
+    pub fn attempt(
+        &self,
+        program: &Program,
+        prepared: &Prepared,
+        explain: bool,
+    ) -> Result<Attempt> {
+        let Prepared {
+            problem,
+            time_limit,
+        } = prepared;
+        let rules = &self.suite.rules.limits;
+        let memory = u64::from(rules.memory_mib) * MIB
+            + u64::from(rules.memory_matrices) * problem.answer_bytes();
+        let limits = Limits {
+            processes: rules.processes.into(),
+            log_bytes: rules.log_kib as usize * 1024,
+            ..Limits::for_run(
+                Duration::from_secs_f64(*time_limit),
+                memory,
+                problem.answer_bytes(),
+            )
+        };
+        let kept = program.scratch("wrong-output");
+        let run = Run {
+            keep_wrong_output: explain.then(|| kept.clone()),
+            ..run_of(&program.path, problem)
+        };
+        let outcome = self.execute(Task::Run(run), limits)?;
+
+        let verdict = verdict_of(&outcome, problem, &limits);
+        let feedback = match verdict {
+            Verdict::Accepted => Ok(Vec::new()),
+            Verdict::WrongAnswer => feedback::explain(problem, &outcome.output, &kept),
+            _ => Ok(vec![describe_ending(verdict, outcome.ending, &limits)]),
+        };
+        let _ = fs::remove_file(kept);
+        Ok(Attempt {
+            verdict,
+            feedback: feedback?,
+            outcome,
+        })
+    }
+}
+
+pub fn run_of(program: &Path, problem: &Problem) -> Run {
+    Run {
+        program: program.to_owned(),
+        input: problem.input.clone(),
+        arguments: Vec::new(),
+        expected_bytes: problem.answer_bytes(),
+        expected_sha256: Some(problem.answer_sha256.clone()),
+        keep_wrong_output: None,
+    }
+}
+
+pub fn is_right(output: &Output, problem: &Problem) -> bool {
+    matches!(output, Output::File { sha256: Some(digest), .. } if *digest == problem.answer_sha256)
+}
+
+fn verdict_of(outcome: &Outcome, problem: &Problem, limits: &Limits) -> Verdict {
+    match outcome.ending {
+        Ending::TimeLimit => Verdict::TimeLimitExceeded,
+        Ending::MemoryLimit => Verdict::MemoryLimitExceeded,
+        Ending::FileLimit | Ending::LogLimit => Verdict::OutputLimitExceeded,
+        // The assignment asks for a time *shorter* than the limit.
+        Ending::Exited(0) if outcome.usage.wall >= limits.wall => Verdict::TimeLimitExceeded,
+        Ending::Exited(0) if is_right(&outcome.output, problem) => Verdict::Accepted,
+        Ending::Exited(0) => Verdict::WrongAnswer,
+        Ending::Exited(_) | Ending::Signalled(_) | Ending::ProcessLimit => Verdict::RuntimeError,
+    }
+}
+
+fn describe_ending(verdict: Verdict, ending: Ending, limits: &Limits) -> String {
+    let limit = match ending {
+        _ if verdict == Verdict::TimeLimitExceeded => {
+            return format!(
+                "the program {} of {:.2} s",
+                Ending::TimeLimit,
+                limits.wall.as_secs_f64()
+            );
+        }
+        Ending::MemoryLimit => format!("{} MiB", limits.memory_bytes / MIB),
+        Ending::FileLimit => format!("{} bytes", limits.file_bytes),
+        Ending::ProcessLimit => limits.processes.to_string(),
+        _ => return format!("the program {ending}"),
+    };
+    format!("the program {ending}; the limit is {limit}")
+}
+
+/// A program that has read a hidden graph could pass it on through its log or its exit code, so
+/// neither is kept.
+fn result_of(case: &Case, prepared: &Prepared, attempt: Attempt) -> CaseResult {
+    let Attempt {
+        verdict,
+        feedback,
+        outcome,
+    } = attempt;
+    let (feedback, log) = if case.hidden {
+        Default::default()
+    } else {
+        (feedback, outcome.log)
+    };
+    CaseResult {
+        seconds: outcome.usage.wall.as_secs_f64(),
+        cpu_seconds: outcome.usage.cpu.as_secs_f64(),
+        peak_memory_bytes: outcome.usage.peak_memory_bytes,
+        time_limit: Some(prepared.time_limit),
+        isolation: outcome.layers.iter().map(ToString::to_string).collect(),
+        feedback,
+        log,
+        ..not_run(case, verdict)
+    }
+}
+
+pub fn not_run(case: &Case, verdict: Verdict) -> CaseResult {
+    CaseResult {
+        name: case.name.clone(),
+        verdict,
+        seconds: 0.0,
+        cpu_seconds: 0.0,
+        peak_memory_bytes: 0,
+        time_limit: None,
+        vertices: (case.ladder || !case.hidden).then_some(case.vertices),
+        hidden: case.hidden,
+        ladder: case.ladder,
+        feedback: Vec::new(),
+        log: String::new(),
+        isolation: Vec::new(),
+    }
+}

@@ -1,0 +1,215 @@
+//! Judging one submission: build it, run the cases one at a time, and add up the points.
+//!
+//! A case is generated, run and then checked, in that order and on one thread, so none of the
+//! judge's own work competes with the program being timed.
+
+mod attempt;
+mod build;
+mod ladder;
+mod notes;
+mod score;
+mod select;
+pub mod t_seq;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use crate::answers::{Cache, Problem};
+use crate::executor::{self, Executor, Failure, Job, Limits, Outcome, Task};
+use crate::part::Part;
+use crate::report::{self, CaseResult, Host, Report, Verdict};
+use crate::suite::{Case, Suite};
+pub use build::{Build, Program, Submission};
+pub use ladder::Ladder;
+
+const MIB: u64 = 1 << 20;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Judge only the cases whose names match; all of them if this is empty.
+    pub include: Vec<glob::Pattern>,
+    pub exclude: Vec<glob::Pattern>,
+    pub median_of: Option<NonZeroUsize>,
+    /// Seconds for every case, in place of the suite's limits.
+    pub time_limit: Option<f64>,
+    /// By default hw3b climbs the ladder and hw3a leaves it out.
+    pub ladder: Option<Ladder>,
+    /// What submissions must not read, besides the suite and the cache.
+    pub private: Vec<PathBuf>,
+}
+
+/// One part of one suite, ready to judge any number of submissions, from any number of threads.
+pub struct Judge<'a> {
+    suite: &'a Suite,
+    part: Part,
+    cache: &'a Cache,
+    executor: &'a dyn Executor,
+    options: Options,
+    cases: Vec<&'a Case>,
+    /// For each of `cases`, what has been prepared so far.
+    prepared: Vec<Mutex<Option<Prepared>>>,
+    /// What an empty job found out about the host and the sandbox.
+    probe: Outcome,
+}
+
+/// A case that can be run.
+#[derive(Clone)]
+pub struct Prepared {
+    pub problem: Problem,
+    pub time_limit: f64,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(
+        suite: &'a Suite,
+        part: Part,
+        cache: &'a Cache,
+        executor: &'a dyn Executor,
+        mut options: Options,
+    ) -> Result<Self> {
+        let cases = select::cases(suite, part, &options)?;
+        options.private.extend(suite.private.iter().cloned());
+        options.private.push(cache.folder().to_owned());
+        let probe = executor.execute(&Job {
+            task: Task::Probe,
+            limits: Limits::for_build(Duration::from_secs(60), 1024 * MIB),
+            gpu: part == Part::Hw3b,
+            private: options.private.clone(),
+            needs_isolation: cases.iter().any(|case| case.hidden),
+        })?;
+        let prepared = cases.iter().map(|_| Mutex::default()).collect();
+        Ok(Judge {
+            suite,
+            part,
+            cache,
+            executor,
+            options,
+            cases,
+            prepared,
+            probe,
+        })
+    }
+
+    /// The selected cases: first those for correctness, then the rungs from the smallest up.
+    pub fn cases(&self) -> &[&'a Case] {
+        &self.cases
+    }
+
+    pub fn host(&self) -> Host {
+        let executor::Host {
+            name,
+            cpu_model,
+            cpus,
+            gpu,
+            ..
+        } = self.probe.host.clone();
+        Host {
+            name,
+            cpu: cpu_model,
+            cpus,
+            gpu,
+        }
+    }
+
+    /// Makes every input, answer and time limit now, instead of each before its first use.
+    pub fn prepare_all(&self) -> Result<()> {
+        (0..self.cases.len()).try_for_each(|index| self.prepare(index).map(drop))
+    }
+
+    pub fn prepare(&self, index: usize) -> Result<Prepared> {
+        let case = self.cases[index];
+        let mut slot = self.prepared[index]
+            .lock()
+            .expect("preparing does not panic");
+        if let Some(prepared) = &*slot {
+            return Ok(prepared.clone());
+        }
+        let prepare = || -> Result<Prepared> {
+            let problem = Problem::prepare(&case.source, self.cache)?;
+            Ok(Prepared {
+                time_limit: self.time_limit(case, &problem)?,
+                problem,
+            })
+        };
+        let prepared = prepare().with_context(|| format!("cannot prepare case {}", case.name))?;
+        Ok(slot.insert(prepared).clone())
+    }
+
+    /// Judges `submission`, and tells `on_case` of each result as soon as it is known.
+    pub fn run(
+        &self,
+        submission: &Submission,
+        on_case: &mut dyn FnMut(&CaseResult),
+    ) -> Result<Report> {
+        let Build {
+            log: build_log,
+            program,
+        } = self.build(submission)?;
+        let mut results: Vec<Option<CaseResult>> = vec![None; self.cases.len()];
+        let mut rest = Verdict::CompileError;
+        if let Some(program) = &program {
+            let mut judge_case = |index: usize| -> Result<Verdict> {
+                let result = results[index].insert(self.judge_case(program, index)?);
+                on_case(result);
+                Ok(result.verdict)
+            };
+            let first_rung = self.cases.partition_point(|case| !case.ladder);
+            for index in 0..first_rung {
+                judge_case(index)?;
+            }
+            let way = self.options.ladder.unwrap_or(Ladder::Climb);
+            way.walk(
+                first_rung..self.cases.len(),
+                self.suite.rules.ladder.stop_after,
+                judge_case,
+            )?;
+            rest = Verdict::Skipped;
+        }
+        let fill = |(result, case): (Option<CaseResult>, &&Case)| {
+            result.unwrap_or_else(|| {
+                let result = attempt::not_run(case, rest);
+                on_case(&result);
+                result
+            })
+        };
+        let cases: Vec<CaseResult> = results.into_iter().zip(&self.cases).map(fill).collect();
+        Ok(self.report(cases, build_log))
+    }
+
+    fn report(&self, cases: Vec<CaseResult>, build_log: String) -> Report {
+        let correctness = score::correctness(&self.suite.rules, self.part, &cases);
+        let performance = score::performance(&self.suite.rules, self.part, &cases);
+        let points = correctness
+            .iter()
+            .map(|c| c.points)
+            .chain(performance.iter().map(|p| p.points));
+        Report {
+            version: report::VERSION,
+            part: self.part,
+            suite: self.suite.name.clone(),
+            suite_fingerprint: self.suite.fingerprint(self.part),
+            host: self.host(),
+            score: score::rounded(points.fold(0.0, |sum, points| sum + points)),
+            max_score: self.suite.max_points(self.part),
+            notes: self.notes(&cases),
+            correctness,
+            performance,
+            build_log,
+            cases,
+        }
+    }
+
+    fn execute(&self, task: Task, limits: Limits) -> Result<Outcome, Failure> {
+        self.executor.execute(&Job {
+            task,
+            limits,
+            gpu: self.part == Part::Hw3b,
+            private: self.options.private.clone(),
+            needs_isolation: self.cases.iter().any(|case| case.hidden),
+        })
+    }
+}

@@ -1,0 +1,53 @@
+//! Which cases of a suite a run covers.
+
+use anyhow::{Result, bail, ensure};
+use glob::Pattern;
+
+use super::{Ladder, Options};
+use crate::part::Part;
+use crate::suite::{Case, Suite};
+
+pub fn cases<'a>(suite: &'a Suite, part: Part, options: &Options) -> Result<Vec<&'a Case>> {
+    for pattern in &options.include {
+        let matches_a_case = suite.cases(part).any(|case| pattern.matches(&case.name));
+        ensure!(
+            matches_a_case,
+            "suite {} has no {part} case that matches `{pattern}`",
+            suite.name
+        );
+    }
+    let with_ladder = match options.ladder {
+        Some(way) => way != Ladder::Skip,
+        // The assignment has no ladder for hw3a, so it gets rungs only by asking for them.
+        None => {
+            part == Part::Hw3b
+                || !options.include.is_empty()
+                || suite.cases(part).all(|case| case.ladder)
+        }
+    };
+    let matches = |patterns: &[Pattern], case: &Case| {
+        patterns.iter().any(|pattern| pattern.matches(&case.name))
+    };
+    let selected: Vec<&Case> = suite
+        .cases(part)
+        .filter(|case| with_ladder || !case.ladder)
+        .filter(|case| options.include.is_empty() || matches(&options.include, case))
+        .filter(|case| !matches(&options.exclude, case))
+        .collect();
+    ensure!(
+        !selected.is_empty(),
+        "no {part} case of suite {} is selected",
+        suite.name
+    );
+
+    let most = suite.rules.hw3b.max_vertices;
+    let too_large = |case: &&&Case| part == Part::Hw3b && !case.ladder && case.vertices > most;
+    if let Some(case) = selected.iter().find(too_large) {
+        bail!(
+            "case {} has V = {}, but hw3b's correctness cases end at {most}; make it a rung of the ladder",
+            case.name,
+            case.vertices
+        );
+    }
+    Ok(selected)
+}

@@ -1,0 +1,85 @@
+//! A report as text.
+
+use std::fmt::Write as _;
+use std::io::Write as _;
+
+use apsp::cli::printable;
+
+use super::{CaseResult, Host, Report, Verdict};
+use crate::part::Part;
+
+/// Enough of a failed program's output to show an assertion or a usage message.
+const LOG_LINES: usize = 6;
+const LOG_COLUMNS: usize = 200;
+
+/// Prints a line. A closed pipe is no reason to stop judging, so errors are ignored.
+pub fn say(text: &str) {
+    let _ = writeln!(std::io::stdout(), "{}", printable(text));
+}
+
+pub fn host_line(host: &Host) -> String {
+    let gpu = host.gpu.as_deref().unwrap_or("no GPU");
+    format!(
+        "host {}: {} CPUs ({}), {gpu}",
+        host.name, host.cpus, host.cpu
+    )
+}
+
+/// Name, seconds and verdict; for a public case also the measurements and, below, why it failed.
+pub fn case_line(case: &CaseResult) -> String {
+    let seconds = case
+        .time_limit
+        .map_or("-".into(), |_| format!("{:.2}", case.seconds));
+    let mut text = format!("{:<18} {seconds:>7}  {:<21}", case.name, case.verdict);
+    if let (false, Some(vertices), Some(limit)) = (case.hidden, case.vertices, case.time_limit) {
+        let (cpu, memory) = (case.cpu_seconds, case.peak_memory_bytes.div_ceil(1 << 20));
+        let _ = write!(
+            text,
+            "  V {vertices:>5}  limit {limit:>6.1}  cpu {cpu:>6.2}  {memory:>5} MiB"
+        );
+    }
+    text.truncate(text.trim_end().len());
+    for line in &case.feedback {
+        let _ = write!(text, "\n    {line}");
+    }
+    if case.verdict.is_failure() {
+        let lines: Vec<&str> = case.log.lines().collect();
+        for line in &lines[lines.len().saturating_sub(LOG_LINES)..] {
+            let _ = write!(text, "\n    | {line:.LOG_COLUMNS$}");
+        }
+    }
+    text
+}
+
+/// What follows the cases: a failed build's log, the notes, and the score as the last line.
+pub fn summary(report: &Report) -> String {
+    let mut lines = Vec::new();
+    if report
+        .cases
+        .iter()
+        .any(|case| case.verdict == Verdict::CompileError)
+    {
+        lines.push(report.build_log.trim_end().to_owned());
+    }
+    lines.extend(report.notes.iter().map(|note| format!("note: {note}")));
+    if report.part == Part::Hw3b && report.host.gpu.is_none() {
+        lines.push("*** NO GPU on this host: these are CPU times, not a GPU result ***".into());
+    }
+    if let Some(part) = &report.correctness {
+        let (passed, failed) = (part.passed, part.failed);
+        lines.push(format!(
+            "correctness: {passed} passed, {failed} failed, {} of {} points",
+            part.points, part.max_points
+        ));
+    }
+    if let Some(part) = &report.performance {
+        let largest = part.largest_vertices;
+        let points = match report.part {
+            Part::Hw3a => "not scored".into(),
+            Part::Hw3b => format!("{} of {} points", part.points, part.max_points),
+        };
+        lines.push(format!("performance: largest V = {largest}, {points}"));
+    }
+    lines.push(format!("score: {} / {}", report.score, report.max_score));
+    lines.join("\n")
+}
