@@ -1,11 +1,10 @@
 //! What to build or run, and within which limits.
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-const MIB: u64 = 1 << 20;
+use crate::sandbox::Limits;
 
 /// One piece of work. Paths may be relative; under Slurm the nodes must see them too.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -49,44 +48,4 @@ pub struct Run {
     /// Where to put the output if the program exits with 0 and leaves a regular file that is
     /// not the expected one. Every other output is deleted.
     pub keep_wrong_output: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Limits {
-    pub wall: Duration,
-    /// Resident memory of all processes together, without mapped files.
-    pub memory_bytes: u64,
-    /// Processes and threads alive at once.
-    pub processes: u64,
-    /// The size of one file, and of all files together.
-    pub file_bytes: u64,
-    /// How much of stdout and stderr is kept.
-    pub log_bytes: usize,
-    /// How much may be printed before the program is stopped; `None` for any amount.
-    pub flood_bytes: Option<u64>,
-}
-
-impl Limits {
-    pub fn for_build(wall: Duration, memory_bytes: u64) -> Self {
-        Self {
-            wall,
-            memory_bytes,
-            processes: 256,
-            file_bytes: 512 * MIB,
-            log_bytes: 16 << 10,
-            flood_bytes: Some(16 * MIB),
-        }
-    }
-
-    /// Leaves room for the answer, a temporary copy of it, and some debugging output.
-    pub fn for_run(wall: Duration, memory_bytes: u64, expected_bytes: u64) -> Self {
-        Self {
-            wall,
-            memory_bytes,
-            processes: 1024,
-            file_bytes: expected_bytes.saturating_mul(2).saturating_add(64 * MIB),
-            log_bytes: 4 << 10,
-            flood_bytes: None,
-        }
-    }
 }

@@ -4,16 +4,25 @@
 //! sandbox, hashes the output and prints an [`Outcome`]. An executor only decides how that
 //! process is started, so timing never includes a queue and an 8 GB answer never travels.
 
+mod connection;
+mod host;
+mod interrupt;
 mod job;
+mod local;
 mod outcome;
+mod output;
+mod protocol;
 mod settings;
+mod slurm;
+mod worker;
 
-pub use job::{Build, Job, Limits, Run, Task};
-pub use outcome::{Ending, Failure, Host, Layer, Outcome, Output, Usage};
-pub use settings::Settings;
-
-/// The hidden subcommand that must lead to [`serve`].
-pub const SUBCOMMAND: &str = "execute-job";
+pub use crate::sandbox::{Ending, Layer, Limits, Usage};
+pub use interrupt::{catch_interrupts, interrupted};
+pub use job::{Build, Job, Run, Task};
+pub use outcome::{Failure, Host, Outcome, Output};
+pub use protocol::SUBCOMMAND;
+pub use settings::{Kind, Settings};
+pub use worker::serve;
 
 pub trait Executor: Sync {
     /// Blocks until the job has ended and none of its processes is left.
@@ -23,19 +32,9 @@ pub trait Executor: Sync {
     fn jobs_in_flight(&self) -> usize;
 }
 
-pub fn new(_settings: &Settings) -> Box<dyn Executor> {
-    unimplemented!()
-}
-
-/// From now on SIGINT, SIGTERM and SIGHUP make `execute` return [`Failure::Interrupted`].
-pub fn catch_interrupts() -> std::io::Result<()> {
-    Ok(())
-}
-
-pub fn interrupted() -> bool {
-    false
-}
-
-pub fn serve() -> std::process::ExitCode {
-    unimplemented!()
+pub fn new(settings: &Settings) -> Box<dyn Executor> {
+    match settings.executor.unwrap_or(Kind::Local) {
+        Kind::Local => Box::new(local::Local::new(settings)),
+        Kind::Slurm => Box::new(slurm::Slurm::new(settings)),
+    }
 }

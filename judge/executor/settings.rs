@@ -67,6 +67,10 @@ pub struct Settings {
 }
 
 impl Settings {
+    pub fn scratch_folder(&self) -> PathBuf {
+        self.scratch.clone().unwrap_or_else(std::env::temp_dir)
+    }
+
     /// These settings, with `fallback` for whatever they leave open: `flags.or(file)`.
     pub fn or(self, fallback: Self) -> Self {
         Self {

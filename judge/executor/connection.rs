@@ -1,0 +1,131 @@
+//! The executor's end of a worker: sends the order and waits for the outcome.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+use rustix::process::{Pid, Signal, kill_process};
+
+use super::protocol::{Order, Reply};
+use super::{Failure, Job, Outcome, Settings, interrupted};
+
+/// How often to check for Ctrl-C while waiting.
+const TICK: Duration = Duration::from_millis(50);
+
+/// Beyond the time limit, for hashing a large answer on a slow disk. After that the worker, or
+/// its node, is taken for dead.
+const PATIENCE: Duration = Duration::from_secs(1800);
+
+/// Of what is not a reply, this much is kept to explain a failure.
+const MOST_REMARKS: usize = 2000;
+
+pub struct Connection {
+    child: Child,
+    lines: Receiver<String>,
+    /// Whether the worker has been heard from.
+    pub started: bool,
+}
+
+impl Connection {
+    /// `command` must lead to `judge execute-job`.
+    pub fn open(mut command: Command) -> anyhow::Result<Self> {
+        let (replies, writer) = io::pipe()?;
+        // In its own group it outlives a signal to ours, and can clean up after the job.
+        command.process_group(0).stdin(Stdio::piped());
+        command.stdout(writer.try_clone()?).stderr(writer);
+        let child = command
+            .spawn()
+            .with_context(|| format!("cannot run {}", command.get_program().display()))?;
+        let (sender, lines) = mpsc::channel();
+        thread::Builder::new().spawn(move || forward_lines(replies, &sender))?;
+        Ok(Self {
+            child,
+            lines,
+            started: false,
+        })
+    }
+
+    pub fn ask(
+        &mut self,
+        job: &Job,
+        settings: &Settings,
+        queue_limit: Duration,
+    ) -> Result<Outcome, Failure> {
+        self.send(job, settings)?;
+        let (mut since, mut allowed) = (Instant::now(), queue_limit);
+        let mut remarks = String::new();
+        while !interrupted() {
+            match self.lines.recv_timeout(TICK) {
+                Ok(line) => match Reply::from_line(&line) {
+                    Some(Reply::Finished(result)) => return result.map(|outcome| *outcome),
+                    Some(Reply::Started) => {
+                        self.started = true;
+                        (since, allowed) = (Instant::now(), job.limits.wall.saturating_add(PATIENCE));
+                    }
+                    None if remarks.len() < MOST_REMARKS => remarks += &format!("; {line}"),
+                    None => {}
+                },
+                Err(RecvTimeoutError::Timeout) if since.elapsed() < allowed => {}
+                Err(RecvTimeoutError::Timeout) if !self.started => {
+                    return Err(Failure::QueueLimit(queue_limit.as_secs()));
+                }
+                Err(_) => {
+                    let remarks = apsp::cli::printable(&remarks);
+                    return Err(Failure::Setup(format!("the job gave no result{remarks}")));
+                }
+            }
+        }
+        Err(Failure::Interrupted)
+    }
+
+    fn send(&mut self, job: &Job, settings: &Settings) -> anyhow::Result<()> {
+        let order = Order {
+            job: job.clone(),
+            settings: settings.clone(),
+        };
+        let line = serde_json::to_string(&order).context("cannot describe the job")? + "\n";
+        // A worker that is already gone has said why, which is more use than a broken pipe.
+        let _ = self.child.stdin.as_mut().map(|stdin| stdin.write_all(line.as_bytes()));
+        Ok(())
+    }
+
+    /// Closes the worker's stdin, which cancels an unfinished job. Returns whether the process
+    /// has ended within `patience`.
+    pub fn close(&mut self, patience: Duration) -> bool {
+        drop(self.child.stdin.take());
+        let (start, mut pause) = (Instant::now(), Duration::from_micros(100));
+        while let Ok(None) = self.child.try_wait() {
+            if start.elapsed() >= patience {
+                return false;
+            }
+            thread::sleep(pause);
+            pause = TICK.min(pause * 3 / 2);
+        }
+        true
+    }
+
+    pub fn signal(&mut self, signal: Signal) {
+        if let Ok(None) = self.child.try_wait() {
+            let _ = kill_process(Pid::from_child(&self.child), signal);
+        }
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        if !self.close(Duration::from_secs(30)) {
+            self.signal(Signal::KILL);
+            self.close(Duration::from_secs(1));
+        }
+    }
+}
+
+fn forward_lines(pipe: impl Read, sender: &mpsc::Sender<String>) {
+    for line in BufReader::new(pipe).split(b'\n').map_while(Result::ok) {
+        let _ = sender.send(String::from_utf8_lossy(&line).into_owned());
+    }
+}

@@ -1,0 +1,161 @@
+//! The program's process, from `fork` to `exec`.
+
+use std::env;
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, PipeReader, PipeWriter, Read, Write};
+use std::os::unix::process::CommandExt;
+use std::process::Command;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow};
+use rustix::process::{self, Pid, Resource, Rlimit, Signal};
+use rustix::time::{ClockId, clock_gettime};
+
+use super::{Plan, identity, installed, landlock, namespaces, seccomp, stop};
+
+/// Search paths, which are passed on with every entry made absolute.
+const SEARCH_PATHS: &[&str] = &["PATH", "LD_LIBRARY_PATH", "LIBRARY_PATH", "CPATH"];
+
+/// The only other variables that a program sees. The rest may hold the judge's secrets.
+const PASSED_PREFIXES: &[&str] = &["CUDA_", "NVCC_", "NVIDIA_", "OMP_", "SLURM_CPUS_"];
+
+/// What a shell reports for a program that it cannot run.
+const CANNOT_RUN: i32 = 126;
+
+pub struct Launched {
+    pub pid: Pid,
+    /// The moment before `exec`, by [`now`].
+    pub start: Duration,
+    pub log: PipeReader,
+}
+
+/// A clock that means the same in every process, which `Instant` does not promise.
+pub fn now() -> Duration {
+    Duration::try_from(clock_gettime(ClockId::Monotonic)).unwrap_or_default()
+}
+
+pub fn launch(plan: &Plan) -> Result<Launched> {
+    let (log, log_writer) = io::pipe()?;
+    let (mut news, news_writer) = io::pipe()?;
+    let Some(pid) = namespaces::fork(false)? else {
+        become_program(plan, &log_writer, news_writer)
+    };
+    drop((log_writer, news_writer));
+    let mut text = Vec::new();
+    news.read_to_end(&mut text)?;
+    let start: Result<Duration, String> =
+        serde_json::from_slice(&text).context("the program's process died before it started")?;
+    let start = start.map_err(|reason| anyhow!(reason))?;
+    Ok(Launched { pid, start, log })
+}
+
+fn become_program(plan: &Plan, log: &PipeWriter, mut news: PipeWriter) -> ! {
+    let mut command = Command::new(&plan.program);
+    command
+        .arg0(&plan.request.program)
+        .args(&plan.input)
+        .args(&plan.request.arguments)
+        .env_clear()
+        .envs(environment(plan));
+    let start = confine(plan, log)
+        .map(|()| now())
+        .map_err(|error| format!("{error:#}"));
+    let told = serde_json::to_vec(&start).map(|text| news.write_all(&text));
+    if start.is_ok() && matches!(told, Ok(Ok(()))) {
+        let error = command.exec();
+        let _ = writeln!(io::stderr(), "cannot start the program: {error}");
+    }
+    super::keeper::exit(CANNOT_RUN)
+}
+
+fn confine(plan: &Plan, log: &PipeWriter) -> Result<()> {
+    // Its own session has no terminal to type into.
+    process::setsid()?;
+    rustix::stdio::dup2_stdin(File::open("/dev/null")?)?;
+    rustix::stdio::dup2_stdout(log)?;
+    rustix::stdio::dup2_stderr(log)?;
+    close_inherited_files_on_exec()?;
+    // Should the machine run out of memory first, the kernel is to pick the program.
+    let _ = fs::write("/proc/self/oom_score_adj", "1000");
+    let all_threads = threads_on_this_machine()?;
+    let devices = match plan.request.gpu {
+        true => installed::gpu_devices(),
+        false => Vec::new(),
+    };
+
+    if plan.namespaces {
+        namespaces::enter_view(plan).context("namespaces")?;
+    }
+    env::set_current_dir(plan.scratch.work())?;
+    if plan.landlock {
+        landlock::restrict(plan).context("Landlock")?;
+    }
+    if let Some(user) = plan.user {
+        // Opening /dev/stdout checks who owns the pipe.
+        std::os::unix::fs::fchown(log, Some(user.id()), None)?;
+        user.assume(&devices).context("cannot change user")?;
+    }
+    identity::drop_privileges()?;
+
+    let limits = &plan.request.limits;
+    // One byte more than is allowed, so that a file cut short by it is seen to be too long.
+    lower(Resource::Fsize, limits.file_bytes.saturating_add(1))?;
+    // The kernel counts a user's threads outside the sandbox too, so this is only a backstop
+    // between two looks of the keeper.
+    lower(Resource::Nproc, limits.processes.saturating_add(all_threads + 64))?;
+    lower(Resource::Nofile, 1024)?;
+    // Unlike 0, a limit of 1 also stops a core from being piped to a crash reporter.
+    lower(Resource::Core, 1)?;
+    process::set_parent_process_death_signal(Some(Signal::KILL))?;
+    stop::restore_signals();
+    if plan.seccomp {
+        seccomp::restrict(plan).context("seccomp")?;
+    }
+    Ok(())
+}
+
+fn environment(plan: &Plan) -> Vec<(OsString, OsString)> {
+    let is_passed = |name: &str| PASSED_PREFIXES.iter().any(|start| name.starts_with(start));
+    let mut variables: Vec<_> = env::vars_os()
+        .filter(|(name, _)| name.to_str().is_some_and(is_passed))
+        .collect();
+    for &name in SEARCH_PATHS {
+        let folders = env::join_paths(installed::folders_in(name)).unwrap_or_default();
+        if !folders.is_empty() {
+            variables.push((name.into(), folders));
+        }
+    }
+    variables.extend(["HOME", "TMPDIR"].map(|name| (name.into(), plan.scratch.tmp().into())));
+    variables
+}
+
+fn lower(resource: Resource, limit: u64) -> io::Result<()> {
+    let allowed = process::getrlimit(resource).maximum.unwrap_or(u64::MAX);
+    let limit = Some(limit.min(allowed));
+    let limit = Rlimit {
+        current: limit,
+        maximum: limit,
+    };
+    Ok(process::setrlimit(resource, limit)?)
+}
+
+/// The number after the slash in `/proc/loadavg`.
+fn threads_on_this_machine() -> Result<u64> {
+    let load = fs::read_to_string("/proc/loadavg")?;
+    let count = load.split(['/', ' ']).nth(4);
+    count
+        .and_then(|count| count.parse().ok())
+        .context("cannot read /proc/loadavg")
+}
+
+/// Whoever started the judge may have left files open in it.
+fn close_inherited_files_on_exec() -> io::Result<()> {
+    for entry in fs::read_dir("/proc/self/fd")? {
+        if let Ok(descriptor @ 3..) = entry?.file_name().to_string_lossy().parse::<i32>() {
+            // SAFETY: this only sets a flag, and fails if the descriptor is not open.
+            unsafe { libc::fcntl(descriptor, libc::F_SETFD, libc::FD_CLOEXEC) };
+        }
+    }
+    Ok(())
+}
