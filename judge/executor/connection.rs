@@ -64,7 +64,8 @@ impl Connection {
                     Some(Reply::Finished(result)) => return result.map(|outcome| *outcome),
                     Some(Reply::Started) => {
                         self.started = true;
-                        (since, allowed) = (Instant::now(), job.limits.wall.saturating_add(PATIENCE));
+                        (since, allowed) =
+                            (Instant::now(), job.limits.wall.saturating_add(PATIENCE));
                     }
                     None if remarks.len() < MOST_REMARKS => remarks += &format!("; {line}"),
                     None => {}
@@ -89,7 +90,11 @@ impl Connection {
         };
         let line = serde_json::to_string(&order).context("cannot describe the job")? + "\n";
         // A worker that is already gone has said why, which is more use than a broken pipe.
-        let _ = self.child.stdin.as_mut().map(|stdin| stdin.write_all(line.as_bytes()));
+        let _ = self
+            .child
+            .stdin
+            .as_mut()
+            .map(|stdin| stdin.write_all(line.as_bytes()));
         Ok(())
     }
 

@@ -88,7 +88,11 @@ impl Executor for Slurm {
 fn unique_name() -> String {
     static COUNT: AtomicU64 = AtomicU64::new(0);
     let count = COUNT.fetch_add(1, Ordering::Relaxed);
-    format!("hw3-judge-{}-{}-{count}", super::host::name(), process::id())
+    format!(
+        "hw3-judge-{}-{}-{count}",
+        super::host::name(),
+        process::id()
+    )
 }
 
 fn scancel(name: &str) {

@@ -84,7 +84,10 @@ impl Worker<'_> {
         };
         let report = sandbox::run(&request, &self.scratch, self.stop)?;
         let (ending, log) = (report.ending, &report.log);
-        ensure!(ending.is_success(), "in the sandbox, /bin/sh {ending}: {log}");
+        ensure!(
+            ending.is_success(),
+            "in the sandbox, /bin/sh {ending}: {log}"
+        );
         Ok((report, Output::Missing))
     }
 
@@ -103,7 +106,10 @@ impl Worker<'_> {
 
         // `hw3a -> a.out` is fine; a link out of the folder is not followed.
         let target = work.join(&build.target);
-        let inside = target.canonicalize().ok().filter(|real| real.starts_with(&work) && *real != work);
+        let inside = target
+            .canonicalize()
+            .ok()
+            .filter(|real| real.starts_with(&work) && *real != work);
         let target = inside.unwrap_or(target);
         let output = output::inspect(&target);
         if report.ending.is_success() && matches!(output, Output::File { .. }) {
@@ -142,7 +148,10 @@ impl Worker<'_> {
         if let (Some(destination), Output::File { .. }) = (&run.keep_wrong_output, &output)
             && report.ending.is_success()
         {
-            output::take(&path, destination, 0o600).context("cannot keep the output")?;
+            // Feedback is a courtesy: without room for it, the verdict stands.
+            if output::take(&path, destination, 0o600).is_err() {
+                let _ = fs::remove_file(destination);
+            }
         }
         Ok((report, output))
     }
@@ -169,7 +178,10 @@ impl Worker<'_> {
         let what = format!("the job in {} (see --scratch)", base.display());
         apsp::resources::require_disk(&what, &fs::File::open(base)?, bytes)?;
         let allowed = getrlimit(Resource::Fsize).maximum.unwrap_or(u64::MAX);
-        ensure!(bytes <= allowed, "the job needs {bytes} bytes, but `ulimit -f` allows {allowed}");
+        ensure!(
+            bytes <= allowed,
+            "the job needs {bytes} bytes, but `ulimit -f` allows {allowed}"
+        );
         Ok(())
     }
 }

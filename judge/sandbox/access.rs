@@ -101,6 +101,9 @@ mod tests {
             ..Policy::default()
         };
         let kept: Vec<_> = policy.rules().map(|(path, _)| path).collect();
-        assert_eq!(kept, ["/usr", "/usr/course", "/usr/course/input"].map(Path::new));
+        assert_eq!(
+            kept,
+            ["/usr", "/usr/course", "/usr/course/input"].map(Path::new)
+        );
     }
 }

@@ -31,7 +31,9 @@ pub const DEVICES: &[&str] = &[
     "/dev/urandom",
 ];
 
-const BUILD_TOOLS: &[&str] = &["make", "cc", "c++", "gcc", "g++", "clang", "clang++", "nvcc"];
+const BUILD_TOOLS: &[&str] = &[
+    "make", "cc", "c++", "gcc", "g++", "clang", "clang++", "nvcc",
+];
 
 /// What a compiler uses of the prefix it is installed under, which may be someone's home.
 const TOOLCHAIN_FOLDERS: &[&str] = &[

@@ -60,6 +60,8 @@ fn keep(plan: &Plan, lifeline: &PipeReader) -> Result<Report> {
     let status = process::waitpid(Some(program.pid), WaitOptions::empty());
     processes::kill_all_children();
     let (broken_limit, status) = (broken_limit?, status?.map(|(_, status)| status));
+    // A descriptor in flight on a socket can keep the pipe open after its last process.
+    rustix::io::ioctl_fionbio(&program.log, true)?;
     while watch.log.read_from(&program.log) {}
 
     let limits = &plan.request.limits;
@@ -98,7 +100,11 @@ struct Watch<'a> {
 
 impl Watch<'_> {
     /// Returns when the program has ended, or with the limit that it has broken.
-    fn until_the_end(&mut self, program: &Launched, lifeline: &PipeReader) -> Result<Option<Ending>> {
+    fn until_the_end(
+        &mut self,
+        program: &Launched,
+        lifeline: &PipeReader,
+    ) -> Result<Option<Ending>> {
         let limits = &self.plan.request.limits;
         let ended = process::pidfd_open(program.pid, PidfdFlags::empty())?;
         let deadline = program.start.saturating_add(limits.wall);
@@ -121,7 +127,10 @@ impl Watch<'_> {
             }
             if has_printed {
                 log_is_open = self.log.read_from(&program.log);
-                if limits.flood_bytes.is_some_and(|most| self.log.total() > most) {
+                if limits
+                    .flood_bytes
+                    .is_some_and(|most| self.log.total() > most)
+                {
                     return Ok(Some(Ending::LogLimit));
                 }
             }

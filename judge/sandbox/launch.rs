@@ -103,7 +103,10 @@ fn confine(plan: &Plan, log: &PipeWriter) -> Result<()> {
     lower(Resource::Fsize, limits.file_bytes.saturating_add(1))?;
     // The kernel counts a user's threads outside the sandbox too, so this is only a backstop
     // between two looks of the keeper.
-    lower(Resource::Nproc, limits.processes.saturating_add(all_threads + 64))?;
+    lower(
+        Resource::Nproc,
+        limits.processes.saturating_add(all_threads + 64),
+    )?;
     lower(Resource::Nofile, 1024)?;
     // Unlike 0, a limit of 1 also stops a core from being piped to a crash reporter.
     lower(Resource::Core, 1)?;

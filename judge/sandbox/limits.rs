@@ -90,4 +90,3 @@ pub struct Usage {
     pub cpu: Duration,
     pub peak_memory_bytes: u64,
 }
-

@@ -31,7 +31,8 @@ impl Log {
         self.total += count as u64;
         let (first, rest) = buffer[..count].split_at(count.min(self.half - self.start.len()));
         self.start.extend(first);
-        self.end.extend(&rest[rest.len().saturating_sub(self.half)..]);
+        self.end
+            .extend(&rest[rest.len().saturating_sub(self.half)..]);
         self.end.drain(..self.end.len().saturating_sub(self.half));
         count > 0
     }

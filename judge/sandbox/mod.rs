@@ -33,7 +33,6 @@ mod scratch;
 mod seccomp;
 mod stop;
 
-pub use installed::{find_on_path, gpu_devices};
 pub use landlock::abi as landlock_abi;
 pub use layer::Layer;
 pub use limits::{Ending, Limits, Usage};
@@ -174,12 +173,14 @@ impl<'a> Plan<'a> {
         };
         let program = match request.program.is_absolute() {
             true => give(&request.program, "program")?,
-            false => find_on_path(&request.program)
+            false => installed::find_on_path(&request.program)
                 .with_context(|| format!("`{}` is not installed", request.program.display()))?,
         };
         let input = request.input.as_ref().map(|input| give(input, "input"));
         let input = input.transpose()?;
-        scratch.hand_to(user).context("cannot hand over the scratch folder")?;
+        scratch
+            .hand_to(user)
+            .context("cannot hand over the scratch folder")?;
 
         Ok(Self {
             request,

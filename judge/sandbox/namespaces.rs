@@ -18,7 +18,8 @@ use super::access::Access;
 /// Like `fork`, giving `None` in the child. With `isolate`, the child is process 1 of new
 /// namespaces. Anyone but root needs a user namespace to be allowed the others.
 pub fn fork(isolate: bool) -> io::Result<Option<Pid>> {
-    let mut flags = libc::CLONE_NEWPID | libc::CLONE_NEWNS | libc::CLONE_NEWNET | libc::CLONE_NEWIPC;
+    let mut flags =
+        libc::CLONE_NEWPID | libc::CLONE_NEWNS | libc::CLONE_NEWNET | libc::CLONE_NEWIPC;
     if !process::geteuid().is_root() {
         flags |= libc::CLONE_NEWUSER;
     }
@@ -55,7 +56,10 @@ pub fn settle(OwnIds(user, group): OwnIds) -> io::Result<()> {
         fs::write("/proc/self/uid_map", format!("{user} {user} 1"))?;
         fs::write("/proc/self/gid_map", format!("{group} {group} 1"))?;
     }
-    mount::mount_change("/", MountPropagationFlags::PRIVATE | MountPropagationFlags::REC)?;
+    mount::mount_change(
+        "/",
+        MountPropagationFlags::PRIVATE | MountPropagationFlags::REC,
+    )?;
     let flags = MountFlags::NOSUID | MountFlags::NODEV | MountFlags::NOEXEC;
     Ok(mount::mount("proc", "/proc", "proc", flags, None)?)
 }
@@ -95,7 +99,10 @@ pub fn enter_view(plan: &Plan) -> Result<()> {
         }
     }
     for (name, descriptor) in [("fd", ""), ("stdin", "0"), ("stdout", "1"), ("stderr", "2")] {
-        let _ = symlink(format!("/proc/self/fd/{descriptor}"), format!("/dev/{name}"));
+        let _ = symlink(
+            format!("/proc/self/fd/{descriptor}"),
+            format!("/dev/{name}"),
+        );
     }
     for folder in emptied {
         remount_read_only(folder)?;

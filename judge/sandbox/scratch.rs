@@ -48,7 +48,10 @@ impl Scratch {
         for entry in fs::read_dir(base).into_iter().flatten().flatten() {
             let path = entry.path();
             // `work` is made after the lock is taken, so a folder being born is passed over.
-            if entry.file_name().as_encoded_bytes().starts_with(PREFIX.as_bytes())
+            if entry
+                .file_name()
+                .as_encoded_bytes()
+                .starts_with(PREFIX.as_bytes())
                 && entry.metadata().is_ok_and(|m| m.is_dir() && m.uid() == me)
                 && path.join("work").exists()
                 && let Ok(lock) = File::open(&path)
@@ -85,7 +88,8 @@ impl Scratch {
     /// Puts `file` where a separate user can read and run it.
     pub(super) fn copy_in(&self, file: &Path, name: &str) -> io::Result<PathBuf> {
         let copy = self.path.join("given").join(name);
-        let linked = || identity::anyone_can_read(file, false) && fs::hard_link(file, &copy).is_ok();
+        let linked =
+            || identity::anyone_can_read(file, false) && fs::hard_link(file, &copy).is_ok();
         if !copy.exists() && !linked() {
             fs::copy(file, &copy)?;
             fs::set_permissions(&copy, Permissions::from_mode(0o555))?;

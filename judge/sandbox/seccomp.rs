@@ -92,7 +92,10 @@ pub fn available() -> bool {
 pub fn restrict(plan: &Plan) -> Result<()> {
     let mut absent = always(ABSENT);
     let new_user = MaskedEq(libc::CLONE_NEWUSER as u64);
-    absent.insert(libc::SYS_clone, vec![when(0, new_user, libc::CLONE_NEWUSER)?]);
+    absent.insert(
+        libc::SYS_clone,
+        vec![when(0, new_user, libc::CLONE_NEWUSER)?],
+    );
     absent.insert(libc::SYS_prlimit64, vec![when(0, Ne, 0)?]);
     answer(absent, libc::ENOSYS)?;
 

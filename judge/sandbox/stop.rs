@@ -53,7 +53,10 @@ impl Stop {
         ];
         watched.extend(source.map(|fd| PollFd::from_borrowed_fd(fd, PollFlags::IN)));
         rustix::io::retry_on_intr(|| poll(&mut watched, timeout))?;
-        ensure!(watched[..2].iter().all(|fd| fd.revents().is_empty()), Stopped);
+        ensure!(
+            watched[..2].iter().all(|fd| fd.revents().is_empty()),
+            Stopped
+        );
         Ok(())
     }
 }

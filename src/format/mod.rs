@@ -4,3 +4,4 @@ pub mod binary;
 pub mod matrix_file;
 pub mod output;
 pub mod text;
+pub mod shard;

@@ -1,0 +1,62 @@
+//! Whether the compilers work, found out by building in the sandbox as a submission would.
+
+use std::fs;
+
+use anyhow::{Result, ensure};
+
+use super::{Finding, job};
+use crate::executor::{self, Build, Kind, Settings, Task};
+
+const CPP_RECIPE: &str = "g++ --version | head -n 1; g++ -std=c++11 -pthread -o $@ trial.cc";
+const CUDA_RECIPE: &str = "nvcc --version | grep release && nvcc -x cu -o $@ trial.cc";
+
+pub fn check_cpp(settings: &Settings) -> Finding {
+    match try_build(settings, CPP_RECIPE, false) {
+        Ok(version) => Finding::new("C++ compiler", version),
+        Err(error) => Finding::new("C++ compiler", format!("{error:#}")).problem(
+            "install make and g++ (Debian: build-essential); if they need files outside /usr, add --allow-read",
+        ),
+    }
+}
+
+pub fn check_cuda(settings: &Settings) -> Finding {
+    match try_build(settings, CUDA_RECIPE, true) {
+        Ok(version) => Finding::new("CUDA compiler", version),
+        Err(error) => Finding::new("CUDA compiler", format!("{error:#}"))
+            .warning("to build hw3b submissions, install the CUDA toolkit and put nvcc on PATH"),
+    }
+}
+
+/// The first line that a successful build printed.
+fn try_build(settings: &Settings, recipe: &str, gpu: bool) -> Result<String> {
+    // Slurm's nodes share the home folder, but not /tmp.
+    let home = std::env::home_dir().filter(|_| settings.executor == Some(Kind::Slurm));
+    let folder = tempfile::Builder::new()
+        .prefix(".hw3-doctor-")
+        .tempdir_in(home.unwrap_or_else(std::env::temp_dir))?;
+    fs::write(
+        folder.path().join("Makefile"),
+        format!("program:\n\t@{recipe}\n"),
+    )?;
+    fs::write(
+        folder.path().join("trial.cc"),
+        "#include <thread>\nint main() {}\n",
+    )?;
+    let build = Build {
+        folder: folder.path().into(),
+        target: "program".into(),
+    };
+    let outcome = executor::new(settings).execute(&job(Task::Build(build), gpu))?;
+    let first_line = outcome.log.lines().next().unwrap_or_default();
+    let complaint = outcome
+        .log
+        .lines()
+        .rfind(|line| !line.starts_with("make: ***"));
+    ensure!(
+        outcome.ending.is_success(),
+        "a trial build {}: {}",
+        outcome.ending,
+        complaint.unwrap_or_default()
+    );
+    Ok(first_line.to_owned())
+}
