@@ -63,16 +63,30 @@ pub fn write_built_in(parent: &Path) -> Result<()> {
 /// The examples in the subfolders of `parent`, by name.
 pub fn read_all(parent: &Path) -> Result<Vec<Example>> {
     let mut examples = Vec::new();
-    for entry in fs::read_dir(parent).with_context(|| format!("cannot read {}", parent.display()))? {
+    for entry in
+        fs::read_dir(parent).with_context(|| format!("cannot read {}", parent.display()))?
+    {
         let entry = entry?;
-        let (name, folder) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
+        let (name, folder) = (
+            entry.file_name().to_string_lossy().into_owned(),
+            entry.path(),
+        );
         if folder.is_dir() && !name.starts_with('.') {
             let file = folder.join("expected.toml");
-            let expected = from_toml(&read_text(&file)?).with_context(|| file.display().to_string())?;
-            examples.push(Example { name, folder, expected });
+            let expected =
+                from_toml(&read_text(&file)?).with_context(|| file.display().to_string())?;
+            examples.push(Example {
+                name,
+                folder,
+                expected,
+            });
         }
     }
-    ensure!(!examples.is_empty(), "{} has no subfolder with a submission", parent.display());
+    ensure!(
+        !examples.is_empty(),
+        "{} has no subfolder with a submission",
+        parent.display()
+    );
     examples.sort_by(|a, b| a.name.cmp(&b.name));
     Ok(examples)
 }
@@ -83,8 +97,15 @@ mod tests {
 
     #[test]
     fn every_example_of_the_checkout_is_built_in() {
-        let examples = read_all(&Path::new(env!("CARGO_MANIFEST_DIR")).join("testcases/submissions")).unwrap();
-        let names: Vec<&str> = examples.iter().map(|example| example.name.as_str()).collect();
-        assert_eq!(names, BUILT_IN.iter().map(|(name, _)| *name).collect::<Vec<_>>());
+        let examples =
+            read_all(&Path::new(env!("CARGO_MANIFEST_DIR")).join("testcases/submissions")).unwrap();
+        let names: Vec<&str> = examples
+            .iter()
+            .map(|example| example.name.as_str())
+            .collect();
+        assert_eq!(
+            names,
+            BUILT_IN.iter().map(|(name, _)| *name).collect::<Vec<_>>()
+        );
     }
 }

@@ -4,10 +4,12 @@ mod answers;
 mod commands;
 mod digest;
 mod doctor;
+mod examples;
 mod executor;
 mod feedback;
 mod judging;
 mod part;
+mod reduce;
 mod report;
 mod sandbox;
 mod suite;
@@ -42,6 +44,10 @@ struct Cli {
 enum Command {
     /// Build a submission, run it on a suite and score it
     Run(commands::run::Args),
+    /// Reduce a failing public case to a small graph that still fails
+    Shrink(commands::shrink::Args),
+    /// Show which case of a suite catches each typical mistake
+    CheckSuite(commands::check_suite::Args),
     /// Report isolation, compilers, GPU, CPUs and disk space, with remedies
     Doctor(doctor::Args),
     #[command(name = executor::SUBCOMMAND, hide = true)]
@@ -64,6 +70,8 @@ fn dispatch(arguments: Vec<OsString>) -> Result<ExitCode> {
     }
     match parse(&arguments) {
         Command::Run(args) => commands::run::run(args),
+        Command::Shrink(args) => commands::shrink::run(args),
+        Command::CheckSuite(args) => commands::check_suite::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::ExecuteJob => Ok(executor::serve()),
     }

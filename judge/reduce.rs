@@ -21,7 +21,11 @@ pub enum Trial {
 const FEWEST_VERTICES: usize = 2;
 
 pub fn reduce(graph: Graph, test: impl FnMut(&Graph) -> Result<Trial>) -> Result<Graph> {
-    let mut search = Search { smallest: graph, test, out_of_time: false };
+    let mut search = Search {
+        smallest: graph,
+        test,
+        out_of_time: false,
+    };
     loop {
         // `|`, not `||`: every pass gets its turn.
         let improved = search.try_runs(Graph::vertices, without_vertices)?
@@ -86,14 +90,24 @@ fn without_vertices(graph: &Graph, run: Range<usize>) -> Option<(usize, Vec<Edge
         id if id < run.end => None,
         _ => Some(vertex - run.len() as u32),
     };
-    let kept = |edge: &Edge| Some(Edge::new(renamed(edge.src)?, renamed(edge.dst)?, edge.weight));
+    let kept = |edge: &Edge| {
+        Some(Edge::new(
+            renamed(edge.src)?,
+            renamed(edge.dst)?,
+            edge.weight,
+        ))
+    };
     let vertices = graph.vertices() - run.len();
-    (vertices >= FEWEST_VERTICES).then(|| (vertices, graph.edges().iter().filter_map(kept).collect()))
+    (vertices >= FEWEST_VERTICES)
+        .then(|| (vertices, graph.edges().iter().filter_map(kept).collect()))
 }
 
 fn without_edges(graph: &Graph, run: Range<usize>) -> Option<(usize, Vec<Edge>)> {
     let edges = graph.edges();
-    Some((graph.vertices(), [&edges[..run.start], &edges[run.end..]].concat()))
+    Some((
+        graph.vertices(),
+        [&edges[..run.start], &edges[run.end..]].concat(),
+    ))
 }
 
 fn with_unit_weights(graph: &Graph, run: Range<usize>) -> Option<(usize, Vec<Edge>)> {
@@ -119,7 +133,11 @@ mod tests {
         let has_heavy_path = |graph: &Graph| {
             let heavy = || graph.edges().iter().filter(|edge| edge.weight > 900);
             let found = heavy().any(|a| heavy().any(|b| a.dst == b.src && a.src != b.dst));
-            Ok(if found { Trial::StillFails } else { Trial::Passes })
+            Ok(if found {
+                Trial::StillFails
+            } else {
+                Trial::Passes
+            })
         };
         let small = reduce(large(), has_heavy_path).unwrap();
         assert_eq!((small.vertices(), small.edges().len()), (3, 2));
@@ -132,7 +150,10 @@ mod tests {
             trials += 1;
             Ok(Trial::OutOfTime)
         };
-        assert_eq!(reduce(large(), out_of_time).unwrap().edges(), large().edges());
+        assert_eq!(
+            reduce(large(), out_of_time).unwrap().edges(),
+            large().edges()
+        );
         assert_eq!(trials, 1);
     }
 }

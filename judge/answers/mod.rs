@@ -3,6 +3,8 @@
 mod cache;
 mod solve;
 
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -44,6 +46,8 @@ impl Problem {
         }
         let graph = recipe.generate()?;
         write_file(&input, |file| binary::write(&graph, file))?;
+        // The cache's folder keeps others out; a sandbox with a user of its own must read the file.
+        fs::set_permissions(&input, Permissions::from_mode(0o644))?;
         let problem = Self::solve(&graph, &input)?;
         entry.write(&problem)?;
         Ok(problem)

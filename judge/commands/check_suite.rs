@@ -54,7 +54,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
         }
     };
     let executor = executor::new(&args.executor);
-    let options = Options { time_limit: args.suite.time_limit, ladder: Some(Ladder::Climb), ..Options::default() };
+    let options = Options {
+        time_limit: args.suite.time_limit,
+        ladder: Some(Ladder::Climb),
+        ..Options::default()
+    };
     let judge = Judge::new(&suite, Part::Hw3a, &cache, &*executor, options)?;
 
     let (mut expected, mut unexpected, mut not_tried) = (0, 0, 0);
@@ -67,7 +71,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
         *count += 1;
         say(&format!("{:<22} {text}", example.name));
     }
-    say(&format!("suite {}: {expected} as expected, {unexpected} not, {not_tried} not tried", suite.name));
+    say(&format!(
+        "suite {}: {expected} as expected, {unexpected} not, {not_tried} not tried",
+        suite.name
+    ));
     Ok(u8::from(unexpected > 0).into())
 }
 
@@ -75,17 +82,27 @@ fn examine(judge: &Judge, example: &Example) -> Result<Finding> {
     let cases = judge.cases();
     let ladder_from = example.expected.ladder_from;
     if let Some(vertices) = ladder_from.filter(|_| !cases.iter().any(|case| case.ladder)) {
-        return Ok(Finding::NotTried(format!("not tried: it is right below V = {vertices}, and the suite has no ladder")));
+        return Ok(Finding::NotTried(format!(
+            "not tried: it is right below V = {vertices}, and the suite has no ladder"
+        )));
     }
     // From the smallest up: the first case that catches a fault is then the easiest to study.
     let mut order: Vec<usize> = (0..cases.len()).collect();
-    order.retain(|&index| ladder_from.map_or(!cases[index].ladder, |from| cases[index].vertices >= from));
+    order.retain(|&index| {
+        ladder_from.map_or(!cases[index].ladder, |from| cases[index].vertices >= from)
+    });
     order.sort_by_key(|&index| cases[index].vertices);
 
     let build = judge.build(&Submission::Folder(example.folder.clone()))?;
     match (build.program, example.expected.verdict) {
-        (None, Verdict::CompileError) => Ok(Finding::AsExpected("caught by the build: compile error".into())),
-        (None, _) => bail!("{} does not build (see `judge doctor`):\n{}", example.name, build.log.trim_end()),
+        (None, Verdict::CompileError) => Ok(Finding::AsExpected(
+            "caught by the build: compile error".into(),
+        )),
+        (None, _) => bail!(
+            "{} does not build (see `judge doctor`):\n{}",
+            example.name,
+            build.log.trim_end()
+        ),
         (Some(program), Verdict::Accepted) => expect_to_pass(judge, &program, &order),
         (Some(program), verdict) => expect_to_fail(judge, &program, &order, verdict),
     }
@@ -95,25 +112,45 @@ fn expect_to_pass(judge: &Judge, program: &Program, order: &[usize]) -> Result<F
     for &index in order {
         let result = judge_case(judge, program, index)?;
         if result.verdict != Verdict::Accepted {
-            return Ok(Finding::Unexpected(format!("REJECTED by {}: {}", result.name, result.verdict)));
+            return Ok(Finding::Unexpected(format!(
+                "REJECTED by {}: {}",
+                result.name, result.verdict
+            )));
         }
     }
-    Ok(Finding::AsExpected(format!("accepted on all {} correctness cases", order.len())))
+    Ok(Finding::AsExpected(format!(
+        "accepted on all {} correctness cases",
+        order.len()
+    )))
 }
 
 /// Another verdict does not count: a time limit would catch a slow program, and not its fault.
-fn expect_to_fail(judge: &Judge, program: &Program, order: &[usize], verdict: Verdict) -> Result<Finding> {
+fn expect_to_fail(
+    judge: &Judge,
+    program: &Program,
+    order: &[usize],
+    verdict: Verdict,
+) -> Result<Finding> {
     for &index in order {
         let result = judge_case(judge, program, index)?;
         if result.verdict == verdict {
-            return Ok(Finding::AsExpected(format!("caught by {}: {verdict}", result.name)));
+            return Ok(Finding::AsExpected(format!(
+                "caught by {}: {verdict}",
+                result.name
+            )));
         }
     }
-    Ok(Finding::Unexpected(format!("SURVIVES: no case gives {verdict}")))
+    Ok(Finding::Unexpected(format!(
+        "SURVIVES: no case gives {verdict}"
+    )))
 }
 
 fn judge_case(judge: &Judge, program: &Program, index: usize) -> Result<CaseResult> {
     let result = judge.judge_case(program, index)?;
-    ensure!(result.verdict != Verdict::InternalError, "{}", result.feedback.join("; "));
+    ensure!(
+        result.verdict != Verdict::InternalError,
+        "{}",
+        result.feedback.join("; ")
+    );
     Ok(result)
 }

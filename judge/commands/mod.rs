@@ -1,4 +1,6 @@
 //! The subcommands that work on one suite: flags in, text and an exit code out.
 
+pub mod check_suite;
 mod flags;
 pub mod run;
+pub mod shrink;

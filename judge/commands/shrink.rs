@@ -52,10 +52,17 @@ pub struct Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let suite = args.suite.load()?;
     let submission = args.submission.submission(&suite)?;
-    let options = Options { include: args.case.into_iter().collect(), time_limit: args.suite.time_limit, ..Options::default() };
+    let options = Options {
+        include: args.case.into_iter().collect(),
+        time_limit: args.suite.time_limit,
+        ..Options::default()
+    };
     let (cache, executor) = (Cache::for_user()?, executor::new(&args.executor));
     let judge = Judge::new(&suite, args.submission.part(), &cache, &*executor, options)?;
-    ensure!(judge.cases().iter().any(|case| !case.hidden), "a hidden case cannot be shrunk: that would reveal it");
+    ensure!(
+        judge.cases().iter().any(|case| !case.hidden),
+        "a hidden case cannot be shrunk: that would reveal it"
+    );
     let build = judge.build(&submission)?;
     let Some(program) = build.program else {
         bail!("compile error:\n{}", build.log.trim_end());
@@ -64,7 +71,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
         say("nothing to shrink: every selected public case is accepted");
         return Ok(ExitCode::FAILURE);
     };
-    let path = args.output.unwrap_or_else(|| format!("{name}.small").into());
+    let path = args
+        .output
+        .unwrap_or_else(|| format!("{name}.small").into());
     output::refuse_same_file(&path, &start.problem.input, "the case")?;
 
     let graph = binary::read(&start.problem.input)?;
@@ -74,7 +83,14 @@ pub fn run(args: Args) -> Result<ExitCode> {
         let input = program.scratch("candidate");
         binary::write(graph, File::create(&input)?).context("cannot write a candidate graph")?;
         let problem = Problem::solve(graph, &input)?;
-        judge.attempt(&program, &Prepared { problem, time_limit: start.time_limit }, explain)
+        judge.attempt(
+            &program,
+            &Prepared {
+                problem,
+                time_limit: start.time_limit,
+            },
+            explain,
+        )
     };
     let small = reduce(graph, |candidate| {
         if Instant::now() > deadline {
@@ -82,27 +98,56 @@ pub fn run(args: Args) -> Result<ExitCode> {
             return Ok(Trial::OutOfTime);
         }
         let still_fails = attempt(candidate, false)?.verdict == verdict;
-        Ok(if still_fails { Trial::StillFails } else { Trial::Passes })
+        Ok(if still_fails {
+            Trial::StillFails
+        } else {
+            Trial::Passes
+        })
     })?;
 
     let answer = write_case(&small, &path)?;
     let last = attempt(&small, true)?;
-    say(&format!("shrunk: {} with {}", last.verdict, size_of_graph(&small)));
-    for edge in small.edges().iter().filter(|_| small.edges().len() <= MOST_EDGES_SHOWN) {
-        say(&format!("    edge {} -> {}, weight {}", edge.src, edge.dst, edge.weight));
+    say(&format!(
+        "shrunk: {} with {}",
+        last.verdict,
+        size_of_graph(&small)
+    ));
+    for edge in small
+        .edges()
+        .iter()
+        .filter(|_| small.edges().len() <= MOST_EDGES_SHOWN)
+    {
+        say(&format!(
+            "    edge {} -> {}, weight {}",
+            edge.src, edge.dst, edge.weight
+        ));
     }
     for line in &last.feedback {
         say(&format!("    {line}"));
     }
     if last.verdict != verdict {
-        say("    the program does not fail in the same way every time: look for a race or uninitialised memory");
+        say(
+            "    the program does not fail in the same way every time: look for a race or uninitialised memory",
+        );
     }
-    say(&format!("wrote {} and its right answer {}; `hw3-cat` shows them", path.display(), answer.display()));
+    say(&format!(
+        "wrote {} and its right answer {}; `hw3-cat` shows them",
+        path.display(),
+        answer.display()
+    ));
     Ok(ExitCode::SUCCESS)
 }
 
-fn first_failure<'a>(judge: &Judge<'a>, program: &Program) -> Result<Option<(&'a str, Prepared, Verdict)>> {
-    for (index, &case) in judge.cases().iter().enumerate().filter(|(_, case)| !case.hidden) {
+fn first_failure<'a>(
+    judge: &Judge<'a>,
+    program: &Program,
+) -> Result<Option<(&'a str, Prepared, Verdict)>> {
+    for (index, &case) in judge
+        .cases()
+        .iter()
+        .enumerate()
+        .filter(|(_, case)| !case.hidden)
+    {
         let prepared = judge.prepare(index)?;
         let verdict = judge.attempt(program, &prepared, false)?.verdict;
         if verdict.is_failure() {
