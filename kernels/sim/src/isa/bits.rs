@@ -1,0 +1,95 @@
+//! Logic, shifts and bit fields.
+
+use super::Compute;
+use super::statement::{Statement, Type};
+use crate::fault::Result;
+
+pub fn logic(s: &mut Statement) -> Result<Compute> {
+    // Only bit 0 of a predicate is ever looked at, so predicates need no code of their own.
+    if !s.flag("pred") {
+        s.value_type()?;
+    }
+    match s.opcode {
+        "and" => s.lanewise(|[a, b]: [u64; 2]| a & b),
+        "or" => s.lanewise(|[a, b]: [u64; 2]| a | b),
+        "xor" => s.lanewise(|[a, b]: [u64; 2]| a ^ b),
+        "not" => s.lanewise(|[a]: [u64; 1]| !a),
+        _ => s.lanewise(|[a, b, c, table]: [u32; 4]| {
+            let rows = (0..8).filter(|row| table >> row & 1 == 1);
+            rows.fold(0, |result, row| {
+                let matching = |input: u32, bit: u32| if row & bit == 0 { !input } else { input };
+                result | matching(a, 4) & matching(b, 2) & matching(c, 1)
+            })
+        }),
+    }
+}
+
+/// Unlike in C, a shift by the width or more is defined: every bit is shifted out.
+pub fn shift(s: &mut Statement) -> Result<Compute> {
+    let ty = s.value_type()?;
+    match s.opcode {
+        "shl" => s.lanewise(|[a, by]: [u64; 2]| a.unbounded_shl(by as u32)),
+        _ if ty.signed => s.lanewise(move |[a, by]| (ty.extend(a) as i64).unbounded_shr(by as u32)),
+        _ => s.lanewise(move |[a, by]| ty.extend(a).unbounded_shr(by as u32)),
+    }
+}
+
+pub fn funnel_shift(s: &mut Statement) -> Result<Compute> {
+    let left = s.require(&["l", "r"])? == "l";
+    let clamp = s.require(&["clamp", "wrap"])? == "clamp";
+    s.require(&["b32"])?;
+    s.lanewise(move |[low, high, by]: [u32; 3]| {
+        let by = if clamp { by.min(32) } else { by % 32 };
+        let both = u64::from(high) << 32 | u64::from(low);
+        (both >> if left { 32 - by } else { by }) as u32
+    })
+}
+
+pub fn scan(s: &mut Statement) -> Result<Compute> {
+    let ty = s.value_type()?;
+    let spare = 64 - ty.bits;
+    match s.opcode {
+        "popc" => s.lanewise(move |[a]: [u64; 1]| (a << spare).count_ones()),
+        "clz" => s.lanewise(move |[a]: [u64; 1]| (a << spare).leading_zeros().min(ty.bits)),
+        "brev" => s.lanewise(move |[a]: [u64; 1]| a.reverse_bits() >> spare),
+        _ => {
+            let from_top = s.flag("shiftamt");
+            s.lanewise(move |[a]| {
+                let number = ty.number(a);
+                match (if number < 0 { !number } else { number }).checked_ilog2() {
+                    Some(bit) if from_top => ty.bits - 1 - bit,
+                    found => found.unwrap_or(u32::MAX),
+                }
+            })
+        }
+    }
+}
+
+pub fn field(s: &mut Statement) -> Result<Compute> {
+    let ty = s.value_type()?;
+    if s.opcode == "bfe" {
+        // Extending first supplies the sign, or zeros, for a field that runs off the top.
+        return s.lanewise(move |[a, start, length]: [u64; 3]| match (length as u32 & 0xff).min(64) {
+            0 => 0,
+            bits => Type { bits, ..ty }.extend((ty.number(a) >> (start & 0xff).min(64)) as u64),
+        });
+    }
+    s.lanewise(|[field, base, start, length]: [u64; 4]| {
+        let (start, length) = (start as u32 & 0xff, length as u32 & 0xff);
+        let mask = (!u64::MAX.unbounded_shl(length)).unbounded_shl(start);
+        base & !mask | field.unbounded_shl(start) & mask
+    })
+}
+
+/// Each nibble of the selector picks one of eight bytes, or with its top bit, that byte's sign.
+pub fn permute(s: &mut Statement) -> Result<Compute> {
+    s.require(&["b32"])?;
+    s.lanewise(|[low, high, selector]: [u32; 3]| {
+        let bytes = (u64::from(high) << 32 | u64::from(low)).to_le_bytes();
+        u32::from_le_bytes([0, 4, 8, 12].map(|shift| {
+            let nibble = selector >> shift;
+            let byte = bytes[nibble as usize & 7];
+            if nibble & 8 == 0 { byte } else { (byte as i8 >> 7) as u8 }
+        }))
+    })
+}
