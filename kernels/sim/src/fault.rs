@@ -28,7 +28,10 @@ pub struct Fault {
 impl FaultKind {
     #[cold]
     pub(crate) fn because(self, detail: impl fmt::Display) -> Fault {
-        Fault { kind: self, detail: detail.to_string() }
+        Fault {
+            kind: self,
+            detail: detail.to_string(),
+        }
     }
 }
 

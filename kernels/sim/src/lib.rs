@@ -35,11 +35,13 @@
 mod driver;
 mod fault;
 mod isa;
+mod library;
 mod machine;
 mod memory;
 mod ptx;
 
 pub use fault::{Fault, FaultKind};
+pub use library::library_folder;
 pub use machine::{Counts, Launch};
 pub use memory::Memory;
 pub use ptx::{Kernel, Module};

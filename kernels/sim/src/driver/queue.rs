@@ -42,7 +42,11 @@ pub struct Queue<T> {
 
 impl<T> Queue<T> {
     pub fn new(schedule: Schedule) -> Self {
-        let mut queue = Queue { streams: Vec::new(), submitted: 0, schedule };
+        let mut queue = Queue {
+            streams: Vec::new(),
+            submitted: 0,
+            schedule,
+        };
         // Handles 0 to 2 mean default streams, so they are never given out.
         for stream in 0..3 {
             queue.create_stream(true);
@@ -52,12 +56,18 @@ impl<T> Queue<T> {
     }
 
     pub fn create_stream(&mut self, blocking: bool) -> StreamId {
-        self.streams.push(Stream { pending: VecDeque::new(), blocking, destroyed: false });
+        self.streams.push(Stream {
+            pending: VecDeque::new(),
+            blocking,
+            destroyed: false,
+        });
         self.streams.len() - 1
     }
 
     pub fn has_stream(&self, stream: StreamId) -> bool {
-        self.streams.get(stream).is_some_and(|stream| !stream.destroyed)
+        self.streams
+            .get(stream)
+            .is_some_and(|stream| !stream.destroyed)
     }
 
     /// Its work still runs.
@@ -67,7 +77,10 @@ impl<T> Queue<T> {
 
     /// The end of every stream's work so far.
     pub fn ends(&self) -> impl Iterator<Item = Ticket> {
-        (0..self.streams.len()).map(|stream| Ticket { stream, number: self.submitted })
+        (0..self.streams.len()).map(|stream| Ticket {
+            stream,
+            number: self.submitted,
+        })
     }
 
     pub fn submit(&mut self, stream: StreamId, task: T, event: Option<Ticket>) -> Ticket {
@@ -75,20 +88,38 @@ impl<T> Queue<T> {
             let blocking = |stream: StreamId| self.streams[stream].blocking;
             (stream == 0) != (other.stream == 0) && blocking(stream) && blocking(other.stream)
         };
-        let after = self.ends().filter(takes_turns).chain(event).filter(|&ticket| !self.reached(ticket)).collect();
+        let after = self
+            .ends()
+            .filter(takes_turns)
+            .chain(event)
+            .filter(|&ticket| !self.reached(ticket))
+            .collect();
         self.submitted += 1;
-        self.streams[stream].pending.push_back(Work { number: self.submitted, after, task });
-        Ticket { stream, number: self.submitted }
+        self.streams[stream].pending.push_back(Work {
+            number: self.submitted,
+            after,
+            task,
+        });
+        Ticket {
+            stream,
+            number: self.submitted,
+        }
     }
 
     fn reached(&self, ticket: Ticket) -> bool {
-        self.streams[ticket.stream].pending.front().is_none_or(|work| work.number > ticket.number)
+        self.streams[ticket.stream]
+            .pending
+            .front()
+            .is_none_or(|work| work.number > ticket.number)
     }
 
     /// The stream that this one's next work is waiting for.
     fn obstacle(&self, stream: StreamId) -> Option<StreamId> {
         let work = self.streams[stream].pending.front()?;
-        work.after.iter().find(|&&ticket| !self.reached(ticket)).map(|ticket| ticket.stream)
+        work.after
+            .iter()
+            .find(|&&ticket| !self.reached(ticket))
+            .map(|ticket| ticket.stream)
     }
 
     /// The next task to run on the way to `goal`, or `None` once it is reached.
@@ -98,11 +129,16 @@ impl<T> Queue<T> {
         }
         // Work only ever waits for earlier work, so something can always run.
         let stream = match self.schedule {
-            Schedule::Lazy => std::iter::successors(Some(goal.stream), |&stream| self.obstacle(stream)).last(),
+            Schedule::Lazy => {
+                std::iter::successors(Some(goal.stream), |&stream| self.obstacle(stream)).last()
+            }
             Schedule::Newest => (0..self.streams.len())
                 .filter(|&stream| self.obstacle(stream).is_none())
                 .max_by_key(|&stream| self.streams[stream].pending.front().map(|work| work.number)),
         }?;
-        self.streams[stream].pending.pop_front().map(|work| work.task)
+        self.streams[stream]
+            .pending
+            .pop_front()
+            .map(|work| work.task)
     }
 }

@@ -32,7 +32,10 @@ pub struct Report {
 
 /// Every key is an identifier, so none needs escaping.
 fn object(fields: impl IntoIterator<Item = (impl Display, impl Display)>) -> String {
-    let fields: Vec<_> = fields.into_iter().map(|(key, value)| format!("\"{key}\": {value}")).collect();
+    let fields: Vec<_> = fields
+        .into_iter()
+        .map(|(key, value)| format!("\"{key}\": {value}"))
+        .collect();
     format!("{{{}}}", fields.join(", "))
 }
 
@@ -53,12 +56,23 @@ impl Report {
     pub fn json(&self) -> String {
         object([
             ("calls", object(&self.calls)),
-            ("failed", self.failed.map_or("null".to_owned(), |name| format!("\"{name}\""))),
+            (
+                "failed",
+                self.failed
+                    .map_or("null".to_owned(), |name| format!("\"{name}\"")),
+            ),
             ("peak_device_bytes", self.device_bytes.peak.to_string()),
             ("peak_pinned_bytes", self.pinned_bytes.peak.to_string()),
             ("uploaded_bytes", self.uploaded_bytes.to_string()),
             ("downloaded_bytes", self.downloaded_bytes.to_string()),
-            ("kernels", object(self.kernels.iter().map(|(name, counts)| (name, counts_json(counts))))),
+            (
+                "kernels",
+                object(
+                    self.kernels
+                        .iter()
+                        .map(|(name, counts)| (name, counts_json(counts))),
+                ),
+            ),
         ]) + "\n"
     }
 }

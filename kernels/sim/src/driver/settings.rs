@@ -61,9 +61,13 @@ impl Settings {
     pub fn from_environment() -> Result<Self, String> {
         let mut settings = Settings::default();
         for (name, value) in std::env::vars_os() {
-            if let Some(name) = name.to_str().and_then(|name| name.strip_prefix("CUDA_SIM_")) {
+            if let Some(name) = name
+                .to_str()
+                .and_then(|name| name.strip_prefix("CUDA_SIM_"))
+            {
                 let understood = value.to_str().and_then(|value| settings.set(name, value));
-                understood.ok_or_else(|| format!("cannot use CUDA_SIM_{name}={}", value.display()))?;
+                understood
+                    .ok_or_else(|| format!("cannot use CUDA_SIM_{name}={}", value.display()))?;
             }
         }
         Ok(settings)
@@ -72,15 +76,22 @@ impl Settings {
     fn set(&mut self, name: &str, value: &str) -> Option<()> {
         match (name, value) {
             ("DEVICES", "0" | "1") => self.has_device = value == "1",
-            ("MEMORY", _) => self.memory = size(value).filter(|&size| size <= LARGEST_ALLOCATION)?,
+            ("MEMORY", _) => {
+                self.memory = size(value).filter(|&size| size <= LARGEST_ALLOCATION)?
+            }
             ("CAPABILITY", _) => {
                 let (major, minor) = value.split_once('.')?;
-                self.capability = format!("{major}{minor}").parse().ok().filter(|_| minor.len() == 1)?;
+                self.capability = format!("{major}{minor}")
+                    .parse()
+                    .ok()
+                    .filter(|_| minor.len() == 1)?;
             }
             ("DRIVER_VERSION", _) => self.driver_version = value.parse().ok()?,
             ("DRY_RUN", "0") => {}
             ("DRY_RUN", "1") => self.execution = Execution::DryRun,
-            ("BLOCKS", _) => self.execution = Execution::LastBlocks(value.strip_prefix("last:")?.parse().ok()?),
+            ("BLOCKS", _) => {
+                self.execution = Execution::LastBlocks(value.strip_prefix("last:")?.parse().ok()?)
+            }
             ("SCHEDULE", "lazy") => self.schedule = Schedule::Lazy,
             ("SCHEDULE", "newest") => self.schedule = Schedule::Newest,
             ("FAIL", _) => self.failure = Some(failure(value)?),
@@ -117,7 +128,9 @@ impl Settings {
 
 fn size(text: &str) -> Option<usize> {
     let units = [('K', 10), ('M', 20), ('G', 30)];
-    let scaled = units.into_iter().find_map(|(unit, shift)| Some((text.strip_suffix(unit)?, shift)));
+    let scaled = units
+        .into_iter()
+        .find_map(|(unit, shift)| Some((text.strip_suffix(unit)?, shift)));
     let (digits, shift) = scaled.unwrap_or((text, 0));
     digits.parse::<usize>().ok()?.checked_mul(1 << shift)
 }
@@ -130,5 +143,9 @@ fn failure(text: &str) -> Option<Failure> {
     };
     let (name, call) = text.split_once(':').unwrap_or((text, "1"));
     let function = (name != "any").then(|| name.trim_end_matches("_v2").to_owned());
-    Some(Failure { function, call: call.parse().ok()?, status })
+    Some(Failure {
+        function,
+        call: call.parse().ok()?,
+        status,
+    })
 }

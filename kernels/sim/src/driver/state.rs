@@ -23,7 +23,10 @@ pub struct Handles<T> {
 
 impl<T> Handles<T> {
     fn new() -> Self {
-        Handles { objects: HashMap::new(), issued: 0 }
+        Handles {
+            objects: HashMap::new(),
+            issued: 0,
+        }
     }
 
     pub fn insert(&mut self, object: T) -> Handle {
@@ -100,7 +103,10 @@ extern "C" fn write_report() {
     if let Some(path) = &driver.settings.report
         && let Err(error) = std::fs::write(path, driver.report.json())
     {
-        complain(Status::UNKNOWN, format!("cannot write {}: {error}", path.display()));
+        complain(
+            Status::UNKNOWN,
+            format!("cannot write {}: {error}", path.display()),
+        );
     }
 }
 
@@ -116,7 +122,10 @@ pub enum Needs {
 pub fn call(name: &'static str, needs: Needs, body: impl FnOnce(&mut Driver) -> Result) -> Status {
     let mut driver = DRIVER.lock().unwrap_or_else(PoisonError::into_inner);
     let admitted = driver.admit(name.trim_end_matches("_v2"), needs);
-    admitted.and_then(|()| body(&mut driver)).err().unwrap_or(Status::SUCCESS)
+    admitted
+        .and_then(|()| body(&mut driver))
+        .err()
+        .unwrap_or(Status::SUCCESS)
 }
 
 impl Driver {
@@ -129,7 +138,11 @@ impl Driver {
             };
             if calls == Some(failure.call) {
                 self.report.failed = Some(name);
-                let usual = if name.contains("Alloc") { Status::OUT_OF_MEMORY } else { Status::UNKNOWN };
+                let usual = if name.contains("Alloc") {
+                    Status::OUT_OF_MEMORY
+                } else {
+                    Status::UNKNOWN
+                };
                 return Err(failure.status.unwrap_or(usual));
             }
         }
@@ -145,7 +158,12 @@ impl Driver {
         Ok(())
     }
 
-    pub fn submit(&mut self, stream: StreamId, task: Task, event: Option<Ticket>) -> Result<Ticket> {
+    pub fn submit(
+        &mut self,
+        stream: StreamId,
+        task: Task,
+        event: Option<Ticket>,
+    ) -> Result<Ticket> {
         if !self.queue.has_stream(stream) {
             return Err(Status::INVALID_HANDLE);
         }
@@ -154,7 +172,9 @@ impl Driver {
 
     pub fn wait(&mut self, goal: Ticket) -> Result {
         while let Some(task) = self.queue.next_towards(goal) {
-            if let Err(fault) = task.run(&mut self.memory, self.settings.execution, &mut self.report) {
+            if let Err(fault) =
+                task.run(&mut self.memory, self.settings.execution, &mut self.report)
+            {
                 return Err(*self.sticky_error.insert(fault.into()));
             }
         }

@@ -13,7 +13,11 @@ pub enum Task {
     Marker,
     Launch(Launch),
     Transfer(Transfer),
-    Fill { address: u64, size: usize, pattern: Pattern },
+    Fill {
+        address: u64,
+        size: usize,
+        pattern: Pattern,
+    },
     Free(u64),
 }
 
@@ -44,7 +48,9 @@ impl Side {
 impl Transfer {
     /// The bytes from the start of one side's first row to the end of its last.
     pub fn extent(&self, side: Side) -> usize {
-        (self.height - 1).saturating_mul(side.pitch).saturating_add(self.width)
+        (self.height - 1)
+            .saturating_mul(side.pitch)
+            .saturating_add(self.width)
     }
 
     /// One row of a source on the host.
@@ -58,13 +64,24 @@ impl Transfer {
     }
 
     fn run(&self, memory: &mut Memory, dry: bool) -> Result<()> {
-        let mut buffer = vec![0; if self.from.on_device && self.to.on_device { self.width } else { 0 }];
+        let mut buffer = vec![
+            0;
+            if self.from.on_device && self.to.on_device {
+                self.width
+            } else {
+                0
+            }
+        ];
         for row in 0..self.height {
             let (from, to) = (self.from.row(row), self.to.row(row));
             if !self.to.on_device {
                 // SAFETY: as in `host_row`.
                 let out = unsafe { slice::from_raw_parts_mut(to as *mut u8, self.width) };
-                if dry { out.fill(0) } else { memory.read(from, out)? }
+                if dry {
+                    out.fill(0)
+                } else {
+                    memory.read(from, out)?
+                }
             } else if dry {
                 break;
             } else if self.from.on_device {
@@ -87,18 +104,35 @@ impl Task {
                 let counts = match execution {
                     Execution::Everything => launch.run(memory)?,
                     Execution::LastBlocks(count) => launch.run_last(memory, count)?,
-                    Execution::DryRun => Counts { launches: 1, blocks: launch.block_count(), ..Counts::default() },
+                    Execution::DryRun => Counts {
+                        launches: 1,
+                        blocks: launch.block_count(),
+                        ..Counts::default()
+                    },
                 };
-                report.kernels.entry(launch.kernel.name.clone()).or_default().add(&counts);
+                report
+                    .kernels
+                    .entry(launch.kernel.name.clone())
+                    .or_default()
+                    .add(&counts);
             }
             Task::Transfer(transfer) => {
                 // The memory was there when the copy was submitted, but may have been freed since.
-                for side in [transfer.from, transfer.to].into_iter().filter(|side| side.on_device) {
+                for side in [transfer.from, transfer.to]
+                    .into_iter()
+                    .filter(|side| side.on_device)
+                {
                     memory.allocations.locate(side.address, 0)?;
                 }
-                transfer.run(memory, dry).map_err(|fault| fault.at("in a copy"))?;
+                transfer
+                    .run(memory, dry)
+                    .map_err(|fault| fault.at("in a copy"))?;
             }
-            Task::Fill { address, size, pattern } => memory.fill(address, if dry { 0 } else { size }, pattern)?,
+            Task::Fill {
+                address,
+                size,
+                pattern,
+            } => memory.fill(address, if dry { 0 } else { size }, pattern)?,
             Task::Free(address) => report.device_bytes.now -= memory.free(address)?,
         }
         Ok(())

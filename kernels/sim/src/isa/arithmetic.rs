@@ -28,7 +28,10 @@ pub fn binary(s: &mut Statement) -> Result<Compute> {
 }
 
 /// Two independent 16-bit operations in one register.
-fn halves(s: &mut Statement, function: impl Fn(u16, u16) -> u16 + Send + Sync + 'static) -> Result<Compute> {
+fn halves(
+    s: &mut Statement,
+    function: impl Fn(u16, u16) -> u16 + Send + Sync + 'static,
+) -> Result<Compute> {
     s.lanewise(move |[a, b]: [u32; 2]| {
         let low = function(a as u16, b as u16);
         let high = function((a >> 16) as u16, (b >> 16) as u16);

@@ -69,9 +69,11 @@ pub fn field(s: &mut Statement) -> Result<Compute> {
     let ty = s.value_type()?;
     if s.opcode == "bfe" {
         // Extending first supplies the sign, or zeros, for a field that runs off the top.
-        return s.lanewise(move |[a, start, length]: [u64; 3]| match (length as u32 & 0xff).min(64) {
-            0 => 0,
-            bits => Type { bits, ..ty }.extend((ty.number(a) >> (start & 0xff).min(64)) as u64),
+        return s.lanewise(move |[a, start, length]: [u64; 3]| {
+            match (length as u32 & 0xff).min(64) {
+                0 => 0,
+                bits => Type { bits, ..ty }.extend((ty.number(a) >> (start & 0xff).min(64)) as u64),
+            }
         });
     }
     s.lanewise(|[field, base, start, length]: [u64; 4]| {
@@ -89,7 +91,11 @@ pub fn permute(s: &mut Statement) -> Result<Compute> {
         u32::from_le_bytes([0, 4, 8, 12].map(|shift| {
             let nibble = selector >> shift;
             let byte = bytes[nibble as usize & 7];
-            if nibble & 8 == 0 { byte } else { (byte as i8 >> 7) as u8 }
+            if nibble & 8 == 0 {
+                byte
+            } else {
+                (byte as i8 >> 7) as u8
+            }
         }))
     })
 }

@@ -23,9 +23,23 @@ enum Exchange {
     Barrier,
     ActiveMask(Register),
     /// `decide` takes the lanes that voted yes and the lanes that voted.
-    Vote { result: Register, predicate: Predicate, decide: fn(u32, u32) -> u32 },
-    Shuffle { result: Register, in_range: Option<Register>, operands: [Register; 3], mode: Shuffle },
-    Reduce { result: Register, value: Register, ty: Type, combine: fn(i128, i128) -> i128 },
+    Vote {
+        result: Register,
+        predicate: Predicate,
+        decide: fn(u32, u32) -> u32,
+    },
+    Shuffle {
+        result: Register,
+        in_range: Option<Register>,
+        operands: [Register; 3],
+        mode: Shuffle,
+    },
+    Reduce {
+        result: Register,
+        value: Register,
+        ty: Type,
+        combine: fn(i128, i128) -> i128,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -37,7 +51,8 @@ enum Shuffle {
 }
 
 pub fn decode(s: &mut Statement) -> Result<Op> {
-    let exchange = match s.opcode {
+    let opcode = s.opcode;
+    let exchange = match opcode {
         "ret" | "exit" => return Ok(Op::Exit),
         "trap" => return Ok(Op::Trap),
         "bra" => {
@@ -49,7 +64,10 @@ pub fn decode(s: &mut Statement) -> Result<Op> {
         }
         "activemask" => {
             s.require(&["b32"])?;
-            return Ok(Op::Warp(WarpOp { members: None, exchange: Exchange::ActiveMask(s.register()?) }));
+            return Ok(Op::Warp(WarpOp {
+                members: None,
+                exchange: Exchange::ActiveMask(s.register()?),
+            }));
         }
         "bar" if s.flag("warp") => Exchange::Barrier,
         "bar" | "barrier" => return barrier(s),
@@ -59,7 +77,10 @@ pub fn decode(s: &mut Statement) -> Result<Op> {
         _ => return Err(s.unknown()),
     };
     s.require(&["sync"])?;
-    Ok(Op::Warp(WarpOp { members: Some(s.register()?), exchange }))
+    Ok(Op::Warp(WarpOp {
+        members: Some(s.register()?),
+        exchange,
+    }))
 }
 
 /// Only barriers for the whole block: one with a thread count has an operand too many. All
@@ -78,7 +99,11 @@ fn barrier(s: &mut Statement) -> Result<Op> {
     };
     s.require(&["u32", "pred"])?;
     let (result, _number) = (s.register()?, s.register()?);
-    Ok(Op::Barrier(Some(Reduction { result, predicate: s.predicate()?, reduce })))
+    Ok(Op::Barrier(Some(Reduction {
+        result,
+        predicate: s.predicate()?,
+        reduce,
+    })))
 }
 
 fn vote(s: &mut Statement) -> Result<Exchange> {
@@ -89,7 +114,11 @@ fn vote(s: &mut Statement) -> Result<Exchange> {
         _ => |yes, _| yes,
     };
     s.require(&["pred", "b32"])?;
-    Ok(Exchange::Vote { result: s.register()?, predicate: s.predicate()?, decide })
+    Ok(Exchange::Vote {
+        result: s.register()?,
+        predicate: s.predicate()?,
+        decide,
+    })
 }
 
 fn shuffle(s: &mut Statement) -> Result<Exchange> {
@@ -102,19 +131,30 @@ fn shuffle(s: &mut Statement) -> Result<Exchange> {
     s.require(&["b32"])?;
     let (result, in_range) = s.destinations()?;
     let operands = [s.register()?, s.register()?, s.register()?];
-    Ok(Exchange::Shuffle { result, in_range, operands, mode })
+    Ok(Exchange::Shuffle {
+        result,
+        in_range,
+        operands,
+        mode,
+    })
 }
 
 fn reduce(s: &mut Statement) -> Result<Exchange> {
-    let combine: fn(i128, i128) -> i128 = match s.require(&["add", "min", "max", "and", "or", "xor"])? {
-        "add" => |a, b| a + b,
-        "min" => i128::min,
-        "max" => i128::max,
-        "and" => |a, b| a & b,
-        "or" => |a, b| a | b,
-        _ => |a, b| a ^ b,
-    };
-    Ok(Exchange::Reduce { ty: s.value_type()?, result: s.register()?, value: s.register()?, combine })
+    let combine: fn(i128, i128) -> i128 =
+        match s.require(&["add", "min", "max", "and", "or", "xor"])? {
+            "add" => |a, b| a + b,
+            "min" => i128::min,
+            "max" => i128::max,
+            "and" => |a, b| a & b,
+            "or" => |a, b| a | b,
+            _ => |a, b| a ^ b,
+        };
+    Ok(Exchange::Reduce {
+        ty: s.value_type()?,
+        result: s.register()?,
+        value: s.register()?,
+        combine,
+    })
 }
 
 impl Shuffle {
@@ -129,7 +169,11 @@ impl Shuffle {
             Shuffle::Butterfly => lane ^ selector,
             Shuffle::Index => lane & fixed | selector & !fixed,
         };
-        let in_range = if matches!(self, Shuffle::Up) { source >= limit } else { source <= limit };
+        let in_range = if matches!(self, Shuffle::Up) {
+            source >= limit
+        } else {
+            source <= limit
+        };
         in_range.then_some(source as usize)
     }
 }
@@ -140,30 +184,63 @@ impl WarpOp {
     }
 
     /// Runs in the `lanes` of one warp; `partners[lane]` are those that each of them works with.
-    pub fn run(&self, registers: &mut Registers, warp: usize, lanes: u32, partners: [u32; WARP]) -> Result<()> {
+    pub fn run(
+        &self,
+        registers: &mut Registers,
+        warp: usize,
+        lanes: u32,
+        partners: [u32; WARP],
+    ) -> Result<()> {
         match self.exchange {
             Exchange::Barrier => {}
             Exchange::ActiveMask(result) => registers.write(result, warp, lanes, &partners),
-            Exchange::Vote { result, predicate, decide } => {
+            Exchange::Vote {
+                result,
+                predicate,
+                decide,
+            } => {
                 let mut voters = Threads::default();
                 voters.0[warp] = lanes;
                 let yes = registers.select(predicate, &voters).0[warp];
-                registers.write(result, warp, lanes, &partners.map(|all| decide(yes & all, all)));
+                registers.write(
+                    result,
+                    warp,
+                    lanes,
+                    &partners.map(|all| decide(yes & all, all)),
+                );
             }
-            Exchange::Reduce { result, value, ty, combine } => {
+            Exchange::Reduce {
+                result,
+                value,
+                ty,
+                combine,
+            } => {
                 let numbers = registers.read(value, warp).map(|bits| ty.number(bits));
-                let total = |all| each_lane(all).map(|lane| numbers[lane]).reduce(combine).unwrap_or(0) as u32;
+                let total = |all| {
+                    each_lane(all)
+                        .map(|lane| numbers[lane])
+                        .reduce(combine)
+                        .unwrap_or(0) as u32
+                };
                 registers.write(result, warp, lanes, &partners.map(total));
             }
-            Exchange::Shuffle { result, in_range, operands, mode } => {
-                let [values, selectors, segments] = operands.map(|operand| registers.read::<u32>(operand, warp));
+            Exchange::Shuffle {
+                result,
+                in_range,
+                operands,
+                mode,
+            } => {
+                let [values, selectors, segments] =
+                    operands.map(|operand| registers.read::<u32>(operand, warp));
                 let (mut results, mut found) = (values, [0u32; WARP]);
                 for lane in each_lane(lanes) {
                     let Some(source) = mode.source(lane, selectors[lane], segments[lane]) else {
                         continue;
                     };
                     if partners[lane] >> source & 1 == 0 {
-                        return Err(FaultKind::Trap.because(format!("a shuffle reads lane {source}, which takes no part")));
+                        return Err(FaultKind::Trap.because(format!(
+                            "a shuffle reads lane {source}, which takes no part"
+                        )));
                     }
                     (results[lane], found[lane]) = (values[source], 1);
                 }

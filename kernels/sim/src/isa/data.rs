@@ -57,7 +57,11 @@ pub enum Action {
     Load(Vec<Register>),
     Store(Vec<Register>),
     /// Stores `update(type, old value, operands)`, and leaves the old value in `old`.
-    Atomic { old: Option<Register>, operands: [Register; 2], update: fn(Type, u64, [u64; 2]) -> u64 },
+    Atomic {
+        old: Option<Register>,
+        operands: [Register; 2],
+        update: fn(Type, u64, [u64; 2]) -> u64,
+    },
 }
 
 pub struct Access {
@@ -87,7 +91,13 @@ pub fn load_or_store(s: &mut Statement) -> Result<Access> {
     // Cache hints change no value in a program without races.
     s.flag("nc");
     s.one_of(&["ca", "cg", "cs", "lu", "cv", "wb", "wt"]);
-    let count = if s.flag("v4") { 4 } else if s.flag("v2") { 2 } else { 1 };
+    let count = if s.flag("v4") {
+        4
+    } else if s.flag("v2") {
+        2
+    } else {
+        1
+    };
     let element = s.value_type()?;
     let size = count * element.bytes();
 
@@ -103,15 +113,29 @@ pub fn load_or_store(s: &mut Statement) -> Result<Access> {
     if size > 16 || (s.opcode, space) == ("st", Space::Parameter) {
         return Err(s.unknown());
     }
-    let action = if s.opcode == "ld" { Action::Load(registers) } else { Action::Store(registers) };
-    Ok(Access { action, space, element, size, base, offset, strong })
+    let action = if s.opcode == "ld" {
+        Action::Load(registers)
+    } else {
+        Action::Store(registers)
+    };
+    Ok(Access {
+        action,
+        space,
+        element,
+        size,
+        base,
+        offset,
+        strong,
+    })
 }
 
 pub fn atomic(s: &mut Statement) -> Result<Access> {
     let space = s.take(|name| Space::parse(name).filter(|&space| space != Space::Parameter));
     s.flag("relaxed");
     s.one_of(&SCOPES);
-    let name = s.require(&["add", "min", "max", "and", "or", "xor", "inc", "dec", "exch", "cas"])?;
+    let name = s.require(&[
+        "add", "min", "max", "and", "or", "xor", "inc", "dec", "exch", "cas",
+    ])?;
     let update: fn(Type, u64, [u64; 2]) -> u64 = match name {
         "add" => |_, old, [b, _]| old.wrapping_add(b),
         "min" => |ty, old, [b, _]| ty.number(old).min(ty.number(b)) as u64,
@@ -130,7 +154,11 @@ pub fn atomic(s: &mut Statement) -> Result<Access> {
     let first = s.register()?;
     let operands = [first, if name == "cas" { s.register()? } else { first }];
     Ok(Access {
-        action: Action::Atomic { old, operands, update },
+        action: Action::Atomic {
+            old,
+            operands,
+            update,
+        },
         space: space.unwrap_or(Space::Generic),
         element,
         size: element.bytes(),
@@ -142,10 +170,21 @@ pub fn atomic(s: &mut Statement) -> Result<Access> {
 
 /// Copies a register, packs a vector into one, or unpacks one. Element 0 is the lowest.
 pub fn mov(s: &mut Statement) -> Result<Compute> {
-    let bits = if s.flag("pred") { 32 } else { s.value_type()?.bits };
+    let bits = if s.flag("pred") {
+        32
+    } else {
+        s.value_type()?.bits
+    };
     let (to, from) = (s.registers()?, s.registers()?);
-    let part = Type { bits: bits / to.len().max(from.len()) as u32, signed: false };
-    let pack = move |parts: &[u64]| parts.iter().rfold(0, |whole, &next| whole << part.bits | part.extend(next));
+    let part = Type {
+        bits: bits / to.len().max(from.len()) as u32,
+        signed: false,
+    };
+    let pack = move |parts: &[u64]| {
+        parts
+            .iter()
+            .rfold(0, |whole, &next| whole << part.bits | part.extend(next))
+    };
     Ok(match (&to[..], &from[..]) {
         (&[to], &[from]) if bits == 64 => map(to, [from], |[a]: [u64; 1]| a),
         (&[to], &[from]) => map(to, [from], |[a]: [u32; 1]| a),
@@ -153,7 +192,9 @@ pub fn mov(s: &mut Statement) -> Result<Compute> {
         (&[to], &[a, b, c, d]) => map(to, [a, b, c, d], move |parts| pack(&parts)),
         (&[_, _] | &[_, _, _, _], &[from]) => {
             let unpack = |(index, &to): (u32, _)| {
-                map(to, [from], move |[whole]: [u64; 1]| part.extend(whole >> (index * part.bits)))
+                map(to, [from], move |[whole]: [u64; 1]| {
+                    part.extend(whole >> (index * part.bits))
+                })
             };
             sequence((0..).zip(&to).map(unpack).collect())
         }
@@ -168,7 +209,11 @@ pub fn convert(s: &mut Statement) -> Result<Compute> {
 
 pub fn convert_address(s: &mut Statement) -> Result<Compute> {
     let window = s.take(Space::parse).ok_or_else(|| s.unknown())?.window();
-    let shift = if s.flag("to") { window.wrapping_neg() } else { window };
+    let shift = if s.flag("to") {
+        window.wrapping_neg()
+    } else {
+        window
+    };
     s.require(&["u64"])?;
     s.lanewise(move |[address]: [u64; 1]| address.wrapping_add(shift))
 }

@@ -22,7 +22,9 @@ pub struct Threads(pub [u32; MAX_THREADS / WARP]);
 
 impl Threads {
     pub fn first(count: usize) -> Self {
-        Threads(array::from_fn(|warp| ((1u64 << count.saturating_sub(warp * WARP).min(WARP)) - 1) as u32))
+        Threads(array::from_fn(|warp| {
+            ((1u64 << count.saturating_sub(warp * WARP).min(WARP)) - 1) as u32
+        }))
     }
 
     pub fn with(&self, other: &Threads) -> Self {
@@ -44,7 +46,11 @@ impl Threads {
     /// Each warp that has threads in the set, with their lanes.
     #[inline(always)]
     pub fn warps(&self) -> impl Iterator<Item = (usize, u32)> {
-        self.0.iter().copied().enumerate().filter(|&(_, lanes)| lanes != 0)
+        self.0
+            .iter()
+            .copied()
+            .enumerate()
+            .filter(|&(_, lanes)| lanes != 0)
     }
 }
 
@@ -91,7 +97,10 @@ impl Registers {
     pub fn new(slots: usize, threads: usize) -> Self {
         let warps = threads.div_ceil(WARP);
         // Compilers do read unset registers, harmlessly. Where it does harm, this makes it show.
-        Registers { rows: vec![[0xdead_beef; WARP]; slots * warps], warps }
+        Registers {
+            rows: vec![[0xdead_beef; WARP]; slots * warps],
+            warps,
+        }
     }
 
     #[inline(always)]
@@ -119,10 +128,20 @@ impl Registers {
 
     /// Sets the given lanes of one warp.
     #[inline(always)]
-    pub fn write<T: Value>(&mut self, register: Register, warp: usize, lanes: u32, values: &[T; WARP]) {
-        self.write_slot(register.slot, warp, lanes, |lane| values[lane].to_bits() as u32);
+    pub fn write<T: Value>(
+        &mut self,
+        register: Register,
+        warp: usize,
+        lanes: u32,
+        values: &[T; WARP],
+    ) {
+        self.write_slot(register.slot, warp, lanes, |lane| {
+            values[lane].to_bits() as u32
+        });
         if register.wide {
-            self.write_slot(register.slot + 1, warp, lanes, |lane| (values[lane].to_bits() >> 32) as u32);
+            self.write_slot(register.slot + 1, warp, lanes, |lane| {
+                (values[lane].to_bits() >> 32) as u32
+            });
         }
     }
 
@@ -142,7 +161,12 @@ impl Registers {
     /// Sets a register in every thread, from the thread's number.
     pub fn set_all(&mut self, register: Register, value: impl Fn(usize) -> u64) {
         for warp in 0..self.warps {
-            self.write(register, warp, u32::MAX, &array::from_fn(|lane| value(warp * WARP + lane)));
+            self.write(
+                register,
+                warp,
+                u32::MAX,
+                &array::from_fn(|lane| value(warp * WARP + lane)),
+            );
         }
     }
 

@@ -15,7 +15,10 @@ impl Type {
     /// `u32`, `s64`, `b8` and so on, without the dot.
     pub fn parse(name: &str) -> Option<Type> {
         let bits = name.strip_prefix(['u', 's', 'b'])?.parse().ok()?;
-        [8, 16, 32, 64].contains(&bits).then(|| Type { bits, signed: name.starts_with('s') })
+        [8, 16, 32, 64].contains(&bits).then(|| Type {
+            bits,
+            signed: name.starts_with('s'),
+        })
     }
 
     #[inline(always)]
@@ -27,14 +30,22 @@ impl Type {
     #[inline(always)]
     pub fn extend(self, value: u64) -> u64 {
         let spare = 64 - self.bits;
-        if self.signed { ((value << spare) as i64 >> spare) as u64 } else { value << spare >> spare }
+        if self.signed {
+            ((value << spare) as i64 >> spare) as u64
+        } else {
+            value << spare >> spare
+        }
     }
 
     /// The number that these bits stand for.
     #[inline(always)]
     pub fn number(self, value: u64) -> i128 {
         let value = self.extend(value);
-        if self.signed { i128::from(value as i64) } else { i128::from(value) }
+        if self.signed {
+            i128::from(value as i64)
+        } else {
+            i128::from(value)
+        }
     }
 }
 
@@ -64,7 +75,12 @@ impl<'a> Statement<'a> {
     pub fn new(text: &'a str, operands: Vec<Operand>) -> Self {
         let mut parts = text.split('.');
         let opcode = parts.next().unwrap_or_default();
-        Statement { text, opcode, modifiers: parts.collect(), operands: operands.into() }
+        Statement {
+            text,
+            opcode,
+            modifiers: parts.collect(),
+            operands: operands.into(),
+        }
     }
 
     pub fn unknown(&self) -> Fault {
@@ -77,7 +93,10 @@ impl<'a> Statement<'a> {
 
     /// Takes the first modifier that `parse` accepts.
     pub fn take<T>(&mut self, parse: impl Fn(&'a str) -> Option<T>) -> Option<T> {
-        let position = self.modifiers.iter().position(|modifier| parse(modifier).is_some())?;
+        let position = self
+            .modifiers
+            .iter()
+            .position(|modifier| parse(modifier).is_some())?;
         parse(self.modifiers.remove(position))
     }
 
@@ -98,7 +117,9 @@ impl<'a> Statement<'a> {
     }
 
     pub fn operand(&mut self) -> Result<Operand> {
-        self.operands.pop_front().ok_or_else(|| self.wrong_operands())
+        self.operands
+            .pop_front()
+            .ok_or_else(|| self.wrong_operands())
     }
 
     pub fn register(&mut self) -> Result<Register> {
@@ -110,8 +131,14 @@ impl<'a> Statement<'a> {
 
     pub fn predicate(&mut self) -> Result<Predicate> {
         match self.operand()? {
-            Operand::Register(register) => Ok(Predicate { register, negated: false }),
-            Operand::Not(register) => Ok(Predicate { register, negated: true }),
+            Operand::Register(register) => Ok(Predicate {
+                register,
+                negated: false,
+            }),
+            Operand::Not(register) => Ok(Predicate {
+                register,
+                negated: true,
+            }),
             _ => Err(self.wrong_operands()),
         }
     }
@@ -135,6 +162,10 @@ impl<'a> Statement<'a> {
     }
 
     pub fn finish(self) -> Result<()> {
-        if self.modifiers.is_empty() && self.operands.is_empty() { Ok(()) } else { Err(self.unknown()) }
+        if self.modifiers.is_empty() && self.operands.is_empty() {
+            Ok(())
+        } else {
+            Err(self.unknown())
+        }
     }
 }

@@ -25,28 +25,57 @@ impl<'a> Variables<'a> {
     pub fn new(launch: &'a Launch, threads: usize) -> Self {
         let storage = |(index, variable): (usize, &'a Variable)| {
             let size = variable.size.unwrap_or(launch.dynamic_shared_bytes);
-            let stride = if variable.space == Space::Local { size.next_multiple_of(16) } else { 0 };
+            let stride = if variable.space == Space::Local {
+                size.next_multiple_of(16)
+            } else {
+                0
+            };
             let mut region = Region::new(size.max(stride * threads));
             if let Some(argument) = launch.arguments.get(index) {
                 region.write(0..size, |offset| argument[offset]);
             }
-            Storage { variable, size, stride, region }
+            Storage {
+                variable,
+                size,
+                stride,
+                region,
+            }
         };
-        Variables(launch.kernel.variables.iter().enumerate().map(storage).collect())
+        Variables(
+            launch
+                .kernel
+                .variables
+                .iter()
+                .enumerate()
+                .map(storage)
+                .collect(),
+        )
     }
 
     /// A new block inherits nothing but the parameters.
     pub fn forget(&mut self) {
-        for storage in self.0.iter_mut().filter(|storage| storage.variable.space != Space::Parameter) {
+        for storage in self
+            .0
+            .iter_mut()
+            .filter(|storage| storage.variable.space != Space::Parameter)
+        {
             storage.region.forget();
         }
     }
 
     #[inline(always)]
-    fn locate(&mut self, space: Space, address: u64, size: usize, thread: usize) -> Result<(&mut Region, usize)> {
+    fn locate(
+        &mut self,
+        space: Space,
+        address: u64,
+        size: usize,
+        thread: usize,
+    ) -> Result<(&mut Region, usize)> {
         let found = self.0.get_mut((address / Variable::SPAN) as usize);
         let Some(storage) = found.filter(|storage| storage.variable.space == space) else {
-            return Err(FaultKind::OutOfBounds.because(format_args!("{address:#x} is in no variable")));
+            return Err(
+                FaultKind::OutOfBounds.because(format_args!("{address:#x} is in no variable"))
+            );
         };
         let offset = (address % Variable::SPAN) as i64 - storage.variable.start() as i64;
         let offset = check_bounds(offset, size, storage.size, &storage.variable.name)?;
@@ -98,7 +127,9 @@ impl Block<'_> {
         let (mut global, mut shared) = (0, 0);
         for lane in each_lane(lanes) {
             let thread = warp * WARP + lane;
-            let (space, address) = access.space.resolve(addresses[lane].wrapping_add_signed(access.offset));
+            let (space, address) = access
+                .space
+                .resolve(addresses[lane].wrapping_add_signed(access.offset));
             addresses[lane] = address;
             global |= u32::from(space == Space::Global) << lane;
             shared |= u32::from(space == Space::Shared) << lane;
@@ -106,16 +137,29 @@ impl Block<'_> {
             let place = if address & (access.size as u64 - 1) != 0 {
                 Err(misaligned(address, access.size))
             } else if space == Space::Global {
-                self.memory.allocations.locate(address, access.size).inspect(|&(_, offset)| {
-                    self.counts.highest_offset = self.counts.highest_offset.max(offset as u64);
-                })
+                self.memory
+                    .allocations
+                    .locate(address, access.size)
+                    .inspect(|&(_, offset)| {
+                        self.counts.highest_offset = self.counts.highest_offset.max(offset as u64);
+                    })
             } else {
                 self.variables.locate(space, address, access.size, thread)
             };
-            let visitor = self.memory.clock.visitor(thread, space == Space::Global, access.strong);
+            let visitor = self
+                .memory
+                .clock
+                .visitor(thread, space == Space::Global, access.strong);
             place
-                .and_then(|(region, offset)| transfer::<BYTES>(access, region, offset, &visitor, values, lane))
-                .map_err(|fault| fault.at(format!("thread {:?}", coordinates(thread as u64, self.launch.block))))?;
+                .and_then(|(region, offset)| {
+                    transfer::<BYTES>(access, region, offset, &visitor, values, lane)
+                })
+                .map_err(|fault| {
+                    fault.at(format!(
+                        "thread {:?}",
+                        coordinates(thread as u64, self.launch.block)
+                    ))
+                })?;
         }
         if global != 0 {
             self.counts.global_access(&addresses, global, access.size);
@@ -142,22 +186,34 @@ fn transfer<const BYTES: usize>(
         word[..BYTES].copy_from_slice(bytes);
         access.element.extend(u64::from_le_bytes(word))
     };
-    let encode = |value: u64, bytes: &mut [u8]| bytes.copy_from_slice(&value.to_le_bytes()[..BYTES]);
+    let encode =
+        |value: u64, bytes: &mut [u8]| bytes.copy_from_slice(&value.to_le_bytes()[..BYTES]);
     match access.action {
         Action::Load(_) => {
-            for (bytes, row) in region.load(offset, access.size, visitor)?.chunks_exact(BYTES).zip(values) {
+            for (bytes, row) in region
+                .load(offset, access.size, visitor)?
+                .chunks_exact(BYTES)
+                .zip(values)
+            {
                 row[lane] = decode(bytes);
             }
         }
         Action::Store(_) => {
-            for (bytes, row) in region.store(offset, access.size, visitor)?.chunks_exact_mut(BYTES).zip(values) {
+            for (bytes, row) in region
+                .store(offset, access.size, visitor)?
+                .chunks_exact_mut(BYTES)
+                .zip(values)
+            {
                 encode(row[lane], bytes);
             }
         }
         Action::Atomic { update, .. } => {
             let old = decode(region.load(offset, BYTES, visitor)?);
             let operands = [0, 1].map(|index| access.element.extend(values[index][lane]));
-            encode(update(access.element, old, operands), region.store(offset, BYTES, visitor)?);
+            encode(
+                update(access.element, old, operands),
+                region.store(offset, BYTES, visitor)?,
+            );
             values[0][lane] = old;
         }
     }

@@ -65,7 +65,10 @@ impl<'a> Block<'a> {
             memory,
             variables: Variables::new(launch, threads),
             registers,
-            counts: Counts { launches: 1, ..Counts::default() },
+            counts: Counts {
+                launches: 1,
+                ..Counts::default()
+            },
             alive: Threads::default(),
             ready: Groups::default(),
             waiting: Groups::default(),
@@ -90,12 +93,21 @@ impl<'a> Block<'a> {
             steps += self.run_group(start, &threads)?;
             if steps > self.launch.step_limit {
                 let line = kernel.code[start].line;
-                return Err(FaultKind::Hang.because(format!("still running after {steps} instructions; PTX line {line}")));
+                return Err(FaultKind::Hang.because(format!(
+                    "still running after {steps} instructions; PTX line {line}"
+                )));
             }
         }
         if !self.waiting.0.is_empty() {
-            let lines: Vec<_> = self.waiting.0.keys().map(|&position| kernel.code[position].line).collect();
-            return Err(FaultKind::Hang.because(format!("threads wait for each other at different barriers; PTX lines {lines:?}")));
+            let lines: Vec<_> = self
+                .waiting
+                .0
+                .keys()
+                .map(|&position| kernel.code[position].line)
+                .collect();
+            return Err(FaultKind::Hang.because(format!(
+                "threads wait for each other at different barriers; PTX lines {lines:?}"
+            )));
         }
         Ok(())
     }
@@ -106,7 +118,9 @@ impl<'a> Block<'a> {
         let mut position = start;
         let going_on = loop {
             let instruction = &self.launch.kernel.code[position];
-            let guarded = instruction.guard.map(|guard| self.registers.select(guard, threads));
+            let guarded = instruction
+                .guard
+                .map(|guard| self.registers.select(guard, threads));
             let active = guarded.as_ref().unwrap_or(threads);
             let straight_on = self.step(position, &instruction.op, active);
             position += 1;
@@ -155,8 +169,16 @@ impl<'a> Block<'a> {
         if arrived != self.alive {
             return self.waiting.add(position, arrived);
         }
-        if let Some(&Reduction { result, predicate, reduce }) = reduction {
-            let value = reduce(self.registers.select(predicate, &arrived).count(), arrived.count());
+        if let Some(&Reduction {
+            result,
+            predicate,
+            reduce,
+        }) = reduction
+        {
+            let value = reduce(
+                self.registers.select(predicate, &arrived).count(),
+                arrived.count(),
+            );
             self.registers.set_all(result, |_| value.into());
         }
         self.memory.clock.pass_barrier();
@@ -168,10 +190,14 @@ impl<'a> Block<'a> {
         let mut done = Threads::default();
         for (warp, lanes) in arrived.warps() {
             let alive = self.alive.0[warp];
-            let members = op.members.map_or([lanes; WARP], |members| self.registers.read(members, warp));
+            let members = op
+                .members
+                .map_or([lanes; WARP], |members| self.registers.read(members, warp));
             let partners = members.map(|members| members & alive);
             if let Some(lane) = each_lane(lanes).find(|&lane| partners[lane] >> lane & 1 == 0) {
-                return Err(FaultKind::Trap.because(format!("lane {lane} is not in its own member mask")));
+                return Err(
+                    FaultKind::Trap.because(format!("lane {lane} is not in its own member mask"))
+                );
             }
             if each_lane(lanes).any(|lane| partners[lane] & !lanes != 0) {
                 continue;

@@ -31,10 +31,16 @@ pub struct Launch {
 
 impl Launch {
     /// Each argument is cut to its parameter's size; a struct takes one for every 8 bytes.
-    pub fn new(kernel: &Arc<Kernel>, grid: [u32; 3], block: [u32; 3], arguments: &[u64]) -> Result<Self> {
+    pub fn new(
+        kernel: &Arc<Kernel>,
+        grid: [u32; 3],
+        block: [u32; 3],
+        arguments: &[u64],
+    ) -> Result<Self> {
         let wanted: usize = kernel.parameter_sizes().map(|size| size.div_ceil(8)).sum();
         if arguments.len() != wanted {
-            return Err(FaultKind::InvalidLaunch.because(format!("{} takes {wanted} arguments", kernel.name)));
+            return Err(FaultKind::InvalidLaunch
+                .because(format!("{} takes {wanted} arguments", kernel.name)));
         }
         let mut bytes = arguments.iter().flat_map(|argument| argument.to_le_bytes());
         let arguments = kernel.parameter_sizes().map(|size| {
@@ -45,25 +51,48 @@ impl Launch {
         Self::from_bytes(kernel, grid, block, arguments.collect())
     }
 
-    pub(crate) fn from_bytes(kernel: &Arc<Kernel>, grid: [u32; 3], block: [u32; 3], arguments: Vec<Vec<u8>>) -> Result<Self> {
-        let within = |shape: [u32; 3], limits: [u32; 3]| (0..3).all(|axis| (1..=limits[axis]).contains(&shape[axis]));
-        let max_threads = kernel.max_threads.unwrap_or(u64::MAX).min(MAX_THREADS as u64);
+    pub(crate) fn from_bytes(
+        kernel: &Arc<Kernel>,
+        grid: [u32; 3],
+        block: [u32; 3],
+        arguments: Vec<Vec<u8>>,
+    ) -> Result<Self> {
+        let within = |shape: [u32; 3], limits: [u32; 3]| {
+            (0..3).all(|axis| (1..=limits[axis]).contains(&shape[axis]))
+        };
+        let max_threads = kernel
+            .max_threads
+            .unwrap_or(u64::MAX)
+            .min(MAX_THREADS as u64);
         let problem = if !within(grid, MAX_GRID) {
             format!("a grid of {grid:?}; each size must be from 1 to {MAX_GRID:?}")
         } else if !within(block, MAX_BLOCK) || volume(block) > max_threads {
             format!("a block of {block:?}; the limits are {MAX_BLOCK:?} and {max_threads} threads")
         } else if kernel.static_shared_bytes() > SHARED_BYTES {
-            format!("{} bytes of static shared memory; the limit is {SHARED_BYTES}", kernel.static_shared_bytes())
+            format!(
+                "{} bytes of static shared memory; the limit is {SHARED_BYTES}",
+                kernel.static_shared_bytes()
+            )
         } else {
             let kernel = Arc::clone(kernel);
-            return Ok(Launch { kernel, grid, block, arguments, dynamic_shared_bytes: 0, step_limit: 1 << 30 });
+            return Ok(Launch {
+                kernel,
+                grid,
+                block,
+                arguments,
+                dynamic_shared_bytes: 0,
+                step_limit: 1 << 30,
+            });
         };
         Err(FaultKind::InvalidLaunch.because(format!("{} with {problem}", kernel.name)))
     }
 
     /// Sizes the kernel's `extern __shared__` array.
     pub fn with_dynamic_shared(self, bytes: usize) -> Self {
-        Launch { dynamic_shared_bytes: bytes, ..self }
+        Launch {
+            dynamic_shared_bytes: bytes,
+            ..self
+        }
     }
 
     /// Sets how many instructions one block may run before it counts as hung.
@@ -86,7 +115,11 @@ impl Launch {
     }
 
     /// Runs only these blocks, which see the whole grid's size.
-    pub fn run_blocks(&self, memory: &mut Memory, blocks: impl IntoIterator<Item = [u32; 3]>) -> Result<Counts> {
+    pub fn run_blocks(
+        &self,
+        memory: &mut Memory,
+        blocks: impl IntoIterator<Item = [u32; 3]>,
+    ) -> Result<Counts> {
         memory.clock.start_launch();
         let mut block = block::Block::new(self, memory);
         for index in blocks {
@@ -95,7 +128,8 @@ impl Launch {
             } else {
                 Err(FaultKind::InvalidLaunch.because("no such block"))
             };
-            outcome.map_err(|fault| fault.at(format!("block {index:?} of {}", self.kernel.name)))?;
+            outcome
+                .map_err(|fault| fault.at(format!("block {index:?} of {}", self.kernel.name)))?;
         }
         Ok(block.counts)
     }
@@ -108,5 +142,10 @@ fn volume(shape: [u32; 3]) -> u64 {
 /// Threads and blocks are numbered with x changing fastest.
 fn coordinates(number: u64, shape: [u32; 3]) -> [u32; 3] {
     let [width, height, _] = shape.map(u64::from);
-    [number % width, number / width % height, number / width / height].map(|index| index as u32)
+    [
+        number % width,
+        number / width % height,
+        number / width / height,
+    ]
+    .map(|index| index as u32)
 }

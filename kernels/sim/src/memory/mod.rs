@@ -23,7 +23,8 @@ impl Allocations {
     #[inline(always)]
     pub fn locate(&mut self, address: u64, size: usize) -> Result<(&mut Region, usize)> {
         let Some(Some(region)) = self.0.get_mut((address >> SPAN_BITS) as usize) else {
-            return Err(FaultKind::OutOfBounds.because(format_args!("{address:#x} is in no live allocation")));
+            return Err(FaultKind::OutOfBounds
+                .because(format_args!("{address:#x} is in no live allocation")));
         };
         let offset = (address % (1 << SPAN_BITS)) as i64 - LARGEST_ALLOCATION as i64;
         let offset = check_bounds(offset, size, region.len(), "an allocation")?;
@@ -35,8 +36,9 @@ impl Allocations {
 pub(crate) fn check_bounds(offset: i64, size: usize, len: usize, name: &str) -> Result<usize> {
     match usize::try_from(offset) {
         Ok(offset) if offset.saturating_add(size) <= len => Ok(offset),
-        _ => Err(FaultKind::OutOfBounds
-            .because(format_args!("{size} bytes at offset {offset} of {name}, which has {len}"))),
+        _ => Err(FaultKind::OutOfBounds.because(format_args!(
+            "{size} bytes at offset {offset} of {name}, which has {len}"
+        ))),
     }
 }
 

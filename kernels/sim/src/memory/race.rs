@@ -59,7 +59,12 @@ impl Clock {
     #[inline]
     pub fn visitor(&self, thread: usize, global: bool, strong: bool) -> Visitor<'_> {
         let horizon = if global { self.launch } else { self.block };
-        Visitor { clock: self, thread: thread as u64, horizon, strong }
+        Visitor {
+            clock: self,
+            thread: thread as u64,
+            horizon,
+            strong,
+        }
     }
 }
 
@@ -133,7 +138,11 @@ impl Visitor<'_> {
         if !self.unordered(*latest) {
             *latest = self.clock.now | self.thread;
         } else if *latest >= self.clock.block {
-            let who = if self.same_warp(*latest) { FIRST_WARP + self.thread / 32 } else { SEVERAL_WARPS };
+            let who = if self.same_warp(*latest) {
+                FIRST_WARP + self.thread / 32
+            } else {
+                SEVERAL_WARPS
+            };
             *latest = self.clock.now | who;
         }
     }

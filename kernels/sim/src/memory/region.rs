@@ -46,7 +46,9 @@ impl Page {
     #[cold]
     fn refine(&mut self, grain: u32) {
         let split = self.grain - grain;
-        self.history = (0..PAGE >> grain).map(|i| self.history[i >> split]).collect();
+        self.history = (0..PAGE >> grain)
+            .map(|i| self.history[i >> split])
+            .collect();
         self.grain = grain;
     }
 }
@@ -77,7 +79,11 @@ pub struct Region {
 
 impl Region {
     pub fn new(len: usize) -> Self {
-        Region { len, pages: vec![None; len.div_ceil(PAGE)], background: None }
+        Region {
+            len,
+            pages: vec![None; len.div_ceil(PAGE)],
+            background: None,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -157,7 +163,10 @@ impl Region {
     /// Filling the whole region takes no memory.
     pub fn fill(&mut self, range: Range<usize>, pattern: Pattern) {
         if range.len() == self.len {
-            *self = Region { background: Some(pattern), ..Region::new(self.len) };
+            *self = Region {
+                background: Some(pattern),
+                ..Region::new(self.len)
+            };
         } else {
             self.write(range, |offset| pattern[offset % 4]);
         }

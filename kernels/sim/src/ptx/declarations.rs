@@ -28,18 +28,29 @@ pub fn module(tokens: &mut Tokens) -> Result<Module> {
 fn header(tokens: &mut Tokens) -> Result<Module> {
     tokens.expect(".version")?;
     let version = tokens.next()?.split_once('.');
-    let version = version.and_then(|(major, minor)| Some((major.parse().ok()?, minor.parse().ok()?)));
+    let version =
+        version.and_then(|(major, minor)| Some((major.parse().ok()?, minor.parse().ok()?)));
     let version = version.ok_or_else(|| invalid("expected a version such as 7.8"))?;
     tokens.expect(".target")?;
-    let target = tokens.next()?.strip_prefix("sm_").and_then(|number| number.parse().ok());
+    let target = tokens
+        .next()?
+        .strip_prefix("sm_")
+        .and_then(|number| number.parse().ok());
     let target = target.ok_or_else(|| invalid("expected a target such as sm_61"))?;
     tokens.expect(".address_size")?;
     tokens.expect("64")?;
-    Ok(Module { version, target, kernels: Vec::new() })
+    Ok(Module {
+        version,
+        target,
+        kernels: Vec::new(),
+    })
 }
 
 fn kernel(tokens: &mut Tokens, module_variables: &[Variable]) -> Result<Kernel> {
-    let mut kernel = Kernel { name: tokens.next()?.to_owned(), ..Kernel::default() };
+    let mut kernel = Kernel {
+        name: tokens.next()?.to_owned(),
+        ..Kernel::default()
+    };
     tokens.expect("(")?;
     if tokens.peek() != ")" {
         kernel.variables = tokens.list(|tokens| {
@@ -52,7 +63,12 @@ fn kernel(tokens: &mut Tokens, module_variables: &[Variable]) -> Result<Kernel> 
         match tokens.next()? {
             "{" => return body::parse(tokens, kernel, module_variables),
             ".maxntid" => {
-                kernel.max_threads = Some(tokens.list(Tokens::number)?.into_iter().fold(1, u64::saturating_mul));
+                kernel.max_threads = Some(
+                    tokens
+                        .list(Tokens::number)?
+                        .into_iter()
+                        .fold(1, u64::saturating_mul),
+                );
             }
             // Advice to the register allocator.
             ".minnctapersm" | ".maxnreg" => _ = tokens.number()?,
@@ -63,9 +79,15 @@ fn kernel(tokens: &mut Tokens, module_variables: &[Variable]) -> Result<Kernel> 
 
 /// What follows a state space: `.align 16 .b8 tile[4096]`.
 pub fn variable(tokens: &mut Tokens, space: Space) -> Result<Variable> {
-    let alignment = tokens.accept(".align").then(|| tokens.number()).transpose()?;
+    let alignment = tokens
+        .accept(".align")
+        .then(|| tokens.number())
+        .transpose()?;
     let type_name = tokens.next()?;
-    let element = type_name.strip_prefix('.').and_then(Type::parse).ok_or_else(|| unsupported(type_name))?;
+    let element = type_name
+        .strip_prefix('.')
+        .and_then(Type::parse)
+        .ok_or_else(|| unsupported(type_name))?;
     let name = tokens.next()?.to_owned();
     let mut count = Some(1);
     if tokens.accept("[") {
@@ -75,8 +97,17 @@ pub fn variable(tokens: &mut Tokens, space: Space) -> Result<Variable> {
     }
     let size = count.map(|count| count.saturating_mul(element.bytes() as u64));
     let alignment = alignment.unwrap_or(element.bytes() as u64);
-    if !alignment.is_power_of_two() || size.unwrap_or(0).saturating_add(alignment) > Variable::SPAN / 2 {
-        return Err(invalid(format!("{name} has an impossible size or alignment")));
+    if !alignment.is_power_of_two()
+        || size.unwrap_or(0).saturating_add(alignment) > Variable::SPAN / 2
+    {
+        return Err(invalid(format!(
+            "{name} has an impossible size or alignment"
+        )));
     }
-    Ok(Variable { name, space, size: size.map(|size| size as usize), alignment })
+    Ok(Variable {
+        name,
+        space,
+        size: size.map(|size| size as usize),
+        alignment,
+    })
 }

@@ -22,7 +22,8 @@ impl Module {
     /// Decodes every instruction, so an unknown one is reported even if it would never run.
     pub fn parse(text: &str) -> Result<Module> {
         let mut tokens = tokens::Tokens::new(text);
-        declarations::module(&mut tokens).map_err(|fault| fault.at(format!("PTX line {}", tokens.line())))
+        declarations::module(&mut tokens)
+            .map_err(|fault| fault.at(format!("PTX line {}", tokens.line())))
     }
 
     pub fn kernel(&self, name: &str) -> Result<&Arc<Kernel>> {
@@ -47,15 +48,20 @@ pub struct Kernel {
 
 impl Kernel {
     pub(crate) fn variables_in(&self, space: Space) -> impl Iterator<Item = &Variable> {
-        self.variables.iter().filter(move |variable| variable.space == space)
+        self.variables
+            .iter()
+            .filter(move |variable| variable.space == space)
     }
 
     pub(crate) fn parameter_sizes(&self) -> impl Iterator<Item = usize> {
-        self.variables_in(Space::Parameter).filter_map(|parameter| parameter.size)
+        self.variables_in(Space::Parameter)
+            .filter_map(|parameter| parameter.size)
     }
 
     pub(crate) fn static_shared_bytes(&self) -> usize {
-        self.variables_in(Space::Shared).filter_map(|variable| variable.size).sum()
+        self.variables_in(Space::Shared)
+            .filter_map(|variable| variable.size)
+            .sum()
     }
 }
 

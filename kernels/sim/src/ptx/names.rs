@@ -19,14 +19,20 @@ pub struct Declaration<'a> {
 impl Declaration<'_> {
     fn covers(&self, name: &str) -> bool {
         let number = || name.strip_prefix(self.name)?.parse::<u64>().ok();
-        self.count.map_or(name == self.name, |count| number().is_some_and(|number| number < count))
+        self.count.map_or(name == self.name, |count| {
+            number().is_some_and(|number| number < count)
+        })
     }
 }
 
 #[derive(PartialEq, Eq, Hash)]
 enum Key<'a> {
     /// Sibling scopes share slots, which keeps the temporaries of inline assembly in cache.
-    Declared { name: &'a str, wide: bool, depth: usize },
+    Declared {
+        name: &'a str,
+        wide: bool,
+        depth: usize,
+    },
     Preset(Preset),
     /// `_`, where unwanted results go.
     Sink,
@@ -43,12 +49,21 @@ pub struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(kernel: Kernel, module_variables: &'a [Variable]) -> Self {
-        Names { kernel, declarations: Vec::new(), module_variables, registers: HashMap::new(), labels: Vec::new() }
+        Names {
+            kernel,
+            declarations: Vec::new(),
+            module_variables,
+            registers: HashMap::new(),
+            labels: Vec::new(),
+        }
     }
 
     fn allocate(&mut self, key: Key<'a>, wide: bool) -> Register {
         *self.registers.entry(key).or_insert_with_key(|key| {
-            let register = Register { slot: self.kernel.register_slots, wide };
+            let register = Register {
+                slot: self.kernel.register_slots,
+                wide,
+            };
             self.kernel.register_slots += 1 + usize::from(wide);
             if let Key::Preset(preset) = key {
                 self.kernel.presets.push((register, *preset));
@@ -63,14 +78,18 @@ impl<'a> Names<'a> {
 
     /// A register, a special register, or the address of a variable.
     pub fn value(&mut self, name: &'a str) -> Result<Register> {
-        if let Some(&Declaration { wide, depth, .. }) = self.declarations.iter().rfind(|found| found.covers(name)) {
+        if let Some(&Declaration { wide, depth, .. }) =
+            self.declarations.iter().rfind(|found| found.covers(name))
+        {
             Ok(self.allocate(Key::Declared { name, wide, depth }, wide))
         } else if name == "_" {
             Ok(self.allocate(Key::Sink, false))
         } else if let Some(preset) = special_register(name) {
             Ok(self.allocate(Key::Preset(preset), false))
         } else {
-            let index = self.variable(name).ok_or_else(|| invalid(format!("`{name}` is not declared")))?;
+            let index = self
+                .variable(name)
+                .ok_or_else(|| invalid(format!("`{name}` is not declared")))?;
             Ok(self.constant(index as u64 * Variable::SPAN + self.kernel.variables[index].start()))
         }
     }
@@ -78,21 +97,32 @@ impl<'a> Names<'a> {
     /// A module's variable joins the kernels that mention it. All dynamic ones are the same memory.
     fn variable(&mut self, name: &str) -> Option<usize> {
         let variables = &mut self.kernel.variables;
-        variables.iter().position(|variable| variable.name == name).or_else(|| {
-            let wanted = self.module_variables.iter().find(|variable| variable.name == name)?;
-            let alias = variables.iter().position(|variable| variable.size.or(wanted.size).is_none());
-            alias.or_else(|| {
-                variables.push(wanted.clone());
-                Some(variables.len() - 1)
+        variables
+            .iter()
+            .position(|variable| variable.name == name)
+            .or_else(|| {
+                let wanted = self
+                    .module_variables
+                    .iter()
+                    .find(|variable| variable.name == name)?;
+                let alias = variables
+                    .iter()
+                    .position(|variable| variable.size.or(wanted.size).is_none());
+                alias.or_else(|| {
+                    variables.push(wanted.clone());
+                    Some(variables.len() - 1)
+                })
             })
-        })
     }
 
     pub fn label(&mut self, name: &'a str) -> usize {
-        self.labels.iter().position(|label| label.0 == name).unwrap_or_else(|| {
-            self.labels.push((name, None));
-            self.labels.len() - 1
-        })
+        self.labels
+            .iter()
+            .position(|label| label.0 == name)
+            .unwrap_or_else(|| {
+                self.labels.push((name, None));
+                self.labels.len() - 1
+            })
     }
 
     /// Puts a label before the next instruction.
@@ -105,9 +135,14 @@ impl<'a> Names<'a> {
     }
 
     pub fn finish(self) -> Result<Kernel> {
-        let place = |(name, place): (&str, Option<usize>)| place.ok_or_else(|| invalid(format!("no label {name}")));
+        let place = |(name, place): (&str, Option<usize>)| {
+            place.ok_or_else(|| invalid(format!("no label {name}")))
+        };
         let labels = self.labels.into_iter().map(place).collect::<Result<_>>()?;
-        Ok(Kernel { labels, ..self.kernel })
+        Ok(Kernel {
+            labels,
+            ..self.kernel
+        })
     }
 }
 

@@ -16,7 +16,12 @@ fn in_word(character: char) -> bool {
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        Tokens { text, rest: text, counted: 0, line: 1 }
+        Tokens {
+            text,
+            rest: text,
+            counted: 0,
+            line: 1,
+        }
     }
 
     pub fn line(&self) -> usize {
@@ -42,14 +47,21 @@ impl<'a> Tokens<'a> {
             }
         }
         let rest = self.rest;
-        let word_end = |from: usize| rest[from..].find(|c| !in_word(c)).map_or(rest.len(), |end| from + end);
+        let word_end = |from: usize| {
+            rest[from..]
+                .find(|c| !in_word(c))
+                .map_or(rest.len(), |end| from + end)
+        };
         let end = match rest.chars().next() {
             None => 0,
             Some('"') => rest[1..].find('"').map_or(rest.len(), |end| end + 2),
             Some('.') => word_end(1),
             Some(first) if in_word(first) => {
                 let mut end = word_end(0);
-                while let Some(joint) = [".", "::"].iter().find(|&joint| rest[end..].starts_with(joint)) {
+                while let Some(joint) = [".", "::"]
+                    .iter()
+                    .find(|&joint| rest[end..].starts_with(joint))
+                {
                     end = word_end(end + joint.len());
                 }
                 end
@@ -65,7 +77,11 @@ impl<'a> Tokens<'a> {
         let position = self.text.len() - self.rest.len();
         self.line += self.text[self.counted..position].matches('\n').count();
         self.counted = position;
-        if token.is_empty() { Err(invalid("the text ends too soon")) } else { Ok(token) }
+        if token.is_empty() {
+            Err(invalid("the text ends too soon"))
+        } else {
+            Ok(token)
+        }
     }
 
     /// Takes the next token if it is `token`.
@@ -91,8 +107,13 @@ impl<'a> Tokens<'a> {
             [b'0', ..] => (digits, 8),
             _ => (digits, 10),
         };
-        let number = u64::from_str_radix(digits, radix).map_err(|_| invalid(format!("`{token}` is not an integer")))?;
-        Ok(if negative { number.wrapping_neg() } else { number })
+        let number = u64::from_str_radix(digits, radix)
+            .map_err(|_| invalid(format!("`{token}` is not an integer")))?;
+        Ok(if negative {
+            number.wrapping_neg()
+        } else {
+            number
+        })
     }
 
     /// One or more items with commas between.

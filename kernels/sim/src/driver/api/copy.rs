@@ -39,20 +39,44 @@ impl Side2d {
         let (on_device, start) = match self.memory_type {
             1 => (false, self.host),
             2 => (true, self.device),
-            other => return Err(invalid_value(format!("memory type {other} is not modelled"))),
+            other => {
+                return Err(invalid_value(format!(
+                    "memory type {other} is not modelled"
+                )));
+            }
         };
         if self.pitch > MAX_PITCH || self.pitch < self.x_bytes.saturating_add(width) {
-            return Err(invalid_value(format!("a pitch of {} for rows of {width} bytes", self.pitch)));
+            return Err(invalid_value(format!(
+                "a pitch of {} for rows of {width} bytes",
+                self.pitch
+            )));
         }
-        let offset = self.y.saturating_mul(self.pitch).saturating_add(self.x_bytes);
-        Ok(Side { on_device, address: start.saturating_add(offset as u64), pitch: self.pitch })
+        let offset = self
+            .y
+            .saturating_mul(self.pitch)
+            .saturating_add(self.x_bytes);
+        Ok(Side {
+            on_device,
+            address: start.saturating_add(offset as u64),
+            pitch: self.pitch,
+        })
     }
 }
 
 /// Each end is whether it is on the device, and its address.
 fn linear(to: (bool, u64), from: (bool, u64), size: usize) -> Transfer {
-    let side = |(on_device, address)| Side { on_device, address, pitch: size };
-    Transfer { from: side(from), to: side(to), width: size, height: 1, staged: None }
+    let side = |(on_device, address)| Side {
+        on_device,
+        address,
+        pitch: size,
+    };
+    Transfer {
+        from: side(from),
+        to: side(to),
+        width: size,
+        height: 1,
+        staged: None,
+    }
 }
 
 impl Driver {
@@ -60,11 +84,22 @@ impl Driver {
     fn is_pageable(&mut self, side: Side, extent: usize) -> Result<bool> {
         let refuse = |fault: crate::Fault| invalid_value(fault.at("in a copy"));
         if side.on_device {
-            return self.memory.allocations.locate(side.address, extent).map(|_| false).map_err(refuse);
+            return self
+                .memory
+                .allocations
+                .locate(side.address, extent)
+                .map(|_| false)
+                .map_err(refuse);
         }
         match self.pinned.range(..=side.address).next_back() {
             Some((&start, &(_, size))) if side.address - start < size as u64 => {
-                check_bounds((side.address - start) as i64, extent, size, "a pinned buffer").map_err(refuse)?;
+                check_bounds(
+                    (side.address - start) as i64,
+                    extent,
+                    size,
+                    "a pinned buffer",
+                )
+                .map_err(refuse)?;
                 Ok(false)
             }
             _ if side.address == 0 => Err(Status::INVALID_VALUE),
@@ -74,25 +109,37 @@ impl Driver {
 
     /// With no stream, this is a synchronous call, which uses the default one.
     fn copy(&mut self, mut transfer: Transfer, stream: Option<StreamId>) -> Result {
-        let (from, to, bytes) = (transfer.from, transfer.to, transfer.width.saturating_mul(transfer.height));
+        let (from, to, bytes) = (
+            transfer.from,
+            transfer.to,
+            transfer.width.saturating_mul(transfer.height),
+        );
         if bytes == 0 {
             return Ok(());
         }
         let from_pageable = self.is_pageable(from, transfer.extent(from))?;
         let to_pageable = self.is_pageable(to, transfer.extent(to))?;
         match (from.on_device, to.on_device) {
-            (false, false) => return Err(invalid_value("a copy from host to host is not modelled")),
+            (false, false) => {
+                return Err(invalid_value("a copy from host to host is not modelled"));
+            }
             (false, true) => self.report.uploaded_bytes += bytes,
             (true, false) => self.report.downloaded_bytes += bytes,
             (true, true) => {}
         }
         if from_pageable && self.settings.execution != Execution::DryRun {
-            let rows: Vec<_> = (0..transfer.height).map(|row| transfer.host_row(row)).collect();
+            let rows: Vec<_> = (0..transfer.height)
+                .map(|row| transfer.host_row(row))
+                .collect();
             transfer.staged = Some(rows.concat());
         }
         let ticket = self.submit(stream.unwrap_or(0), Task::Transfer(transfer), None)?;
         let uses_pinned = !(from_pageable || to_pageable || from.on_device && to.on_device);
-        if to_pageable || uses_pinned && stream.is_none() { self.wait(ticket) } else { Ok(()) }
+        if to_pageable || uses_pinned && stream.is_none() {
+            self.wait(ticket)
+        } else {
+            Ok(())
+        }
     }
 }
 

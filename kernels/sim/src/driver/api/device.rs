@@ -13,7 +13,11 @@ const CONTEXT: Handle = 1;
 const NAME: &[u8] = b"cuda-sim (a PTX interpreter, not a GPU)";
 
 fn check_device(device: c_int) -> Result {
-    if device == 0 { Ok(()) } else { Err(Status::INVALID_DEVICE) }
+    if device == 0 {
+        Ok(())
+    } else {
+        Err(Status::INVALID_DEVICE)
+    }
 }
 
 /// By the numbers of `CUdevice_attribute`.
@@ -35,7 +39,11 @@ fn attribute(settings: &Settings, attribute: usize) -> Result<usize> {
         // MEMORY_POOLS_SUPPORTED came with CUDA 11.2.
         115 if settings.driver_version >= 11020 => 1,
         115 => return Err(Status::INVALID_VALUE),
-        _ => return Err(invalid_value(format!("device attribute {attribute} is not modelled"))),
+        _ => {
+            return Err(invalid_value(format!(
+                "device attribute {attribute} is not modelled"
+            )));
+        }
     })
 }
 

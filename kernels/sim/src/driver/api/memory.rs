@@ -37,23 +37,49 @@ impl Driver {
     }
 
     fn free(&mut self, address: u64, stream: StreamId) -> Result {
-        match self.memory.allocations.locate(address, 0).map_err(invalid_value)? {
+        match self
+            .memory
+            .allocations
+            .locate(address, 0)
+            .map_err(invalid_value)?
+        {
             (_, 0) => self.submit(stream, Task::Free(address), None).map(drop),
             _ => Err(invalid_value("frees the middle of an allocation")),
         }
     }
 
     /// Sets `count` elements of `width` bytes.
-    fn fill(&mut self, address: u64, pattern: Pattern, width: usize, count: usize, stream: StreamId) -> Result {
+    fn fill(
+        &mut self,
+        address: u64,
+        pattern: Pattern,
+        width: usize,
+        count: usize,
+        stream: StreamId,
+    ) -> Result {
         if count == 0 {
             return Ok(());
         }
         if !address.is_multiple_of(width as u64) {
-            return Err(invalid_value(format!("misaligned: a fill of {width}-byte values at {address:#x}")));
+            return Err(invalid_value(format!(
+                "misaligned: a fill of {width}-byte values at {address:#x}"
+            )));
         }
         let size = count.saturating_mul(width);
-        self.memory.allocations.locate(address, size).map_err(|fault| invalid_value(fault.at("in a fill")))?;
-        self.submit(stream, Task::Fill { address, size, pattern }, None).map(drop)
+        self.memory
+            .allocations
+            .locate(address, size)
+            .map_err(|fault| invalid_value(fault.at("in a fill")))?;
+        self.submit(
+            stream,
+            Task::Fill {
+                address,
+                size,
+                pattern,
+            },
+            None,
+        )
+        .map(drop)
     }
 }
 

@@ -22,7 +22,9 @@ unsafe fn string<'a>(text: *const c_char) -> Result<&'a str> {
         return Err(Status::INVALID_VALUE);
     }
     // SAFETY: the caller's promise.
-    unsafe { CStr::from_ptr(text) }.to_str().map_err(|_| Status::INVALID_VALUE)
+    unsafe { CStr::from_ptr(text) }
+        .to_str()
+        .map_err(|_| Status::INVALID_VALUE)
 }
 
 api! {
