@@ -3,6 +3,7 @@
 mod job;
 mod manual;
 mod meter;
+pub mod print;
 
 pub use job::{Job, Timings};
 

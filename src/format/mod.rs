@@ -1,6 +1,8 @@
 //! Bytes in, bytes out.
 
 pub mod binary;
+pub mod distances;
+pub mod input;
 pub mod matrix_file;
 pub mod output;
 pub mod text;

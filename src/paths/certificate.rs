@@ -6,7 +6,6 @@ use rayon::prelude::*;
 
 use super::ShortestPaths;
 use super::trees::{BATCH_ROWS, TreeFinder, WrongRow};
-use crate::graph::csr::Csr;
 use crate::resources::require_memory;
 use crate::sink::RowSink;
 use crate::{Edge, Error, Graph, NO_PATH, Result};
@@ -92,7 +91,7 @@ fn first_wrong_row(graph: &Graph, matrix: &[u32]) -> Result<Option<usize>> {
 
 /// Solves the one row that is known to be wrong, to say what it should have been.
 fn explain(graph: &Graph, source: usize, row: &[u32]) -> Result<Error> {
-    let truth = ShortestPaths::search(&Csr::forward(graph)?, source).row()?;
+    let truth = ShortestPaths::in_graph(graph, source)?.row()?;
     let target = (0..row.len()).find(|&target| row[target] != truth[target]);
     let target = target.expect("only a wrong row fails the check");
     let show = |cell: u32| match cell {

@@ -5,7 +5,8 @@ use std::collections::BinaryHeap;
 
 use super::{NO_PARENT, follow_parents};
 use crate::graph::csr::Csr;
-use crate::{Error, NO_PATH, Result};
+use crate::resources::require_memory;
+use crate::{Error, Graph, NO_PATH, Result};
 
 const UNREACHED: u64 = u64::MAX;
 
@@ -18,6 +19,15 @@ pub struct ShortestPaths {
 }
 
 impl ShortestPaths {
+    /// One search in `graph`, if memory allows. Panics if `source` is not a vertex.
+    pub fn in_graph(graph: &Graph, source: usize) -> Result<Self> {
+        // Adjacency, distances, parents and a row to write; and a queue that may hold every vertex.
+        let queue = graph.vertices().min(graph.edges().len());
+        let bytes = 20 * graph.vertices() + 8 * graph.edges().len() + 16 * queue;
+        require_memory("the search", bytes as u64)?;
+        Ok(Self::search(&Csr::forward(graph)?, source))
+    }
+
     /// Searches along the edges of `forward`. Panics if `source` is not a vertex.
     pub fn search(forward: &Csr, source: usize) -> Self {
         let mut distances = vec![UNREACHED; forward.vertices()];

@@ -1,0 +1,136 @@
+//! `hw3-graph info`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use apsp::cli::{self, print::print};
+use apsp::format::distances::Matrix;
+use apsp::format::input::{Input, Kind};
+use apsp::format::text;
+use apsp::graph::limits::violations;
+use apsp::resources::require_memory;
+use apsp::sink::matrix_bytes;
+use apsp::{Error, Graph, NO_PATH, Result};
+use rayon::prelude::*;
+
+/// Summarise a graph, and say whether it is a legal test case
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  hw3-graph info case.bin")]
+pub struct Args {
+    /// A graph in any format that `convert` reads, or a distance file
+    file: PathBuf,
+}
+
+type Facts = Vec<(&'static str, String)>;
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        let input = Input::open(&self.file)?;
+        let facts = match input.kind {
+            Kind::Graph => graph_facts(&input.graph()?)?,
+            Kind::Distances => distance_facts(&input.matrix()?),
+            Kind::Text => {
+                let imported = text::import(input, &text::Options::default())?;
+                imported
+                    .notes
+                    .iter()
+                    .for_each(|note| cli::note(&format!("note: {note}")));
+                graph_facts(&imported.graph)?
+            }
+            Kind::Parents => {
+                let file = self.file.display();
+                return Err(Error::Invalid(format!(
+                    "{file} looks like a parents file; view it with `hw3-cat`"
+                )));
+            }
+        };
+        print(|out| {
+            facts
+                .iter()
+                .try_for_each(|(name, value)| writeln!(out, "{name}: {value}"))
+        })
+    }
+}
+
+fn graph_facts(graph: &Graph) -> Result<Facts> {
+    let (vertices, edges) = (graph.vertices(), graph.edges());
+    require_memory("the summary", 8 * (vertices + edges.len()) as u64)?;
+    let weights = || edges.iter().map(|edge| edge.weight);
+    let range = weights()
+        .min()
+        .map(|lightest| format!("{lightest} to {}", graph.max_weight()));
+    let mut degrees = vec![0u32; vertices];
+    edges
+        .iter()
+        .for_each(|edge| degrees[edge.src as usize] += 1);
+    let (mean, most) = (
+        edges.len() as f64 / vertices as f64,
+        degrees.iter().max().unwrap_or(&0),
+    );
+    let legal = match violations(graph) {
+        reasons if reasons.is_empty() => "yes".to_owned(),
+        reasons => format!("no ({})", reasons.join("; ")),
+    };
+    Ok(vec![
+        ("vertices", vertices.to_string()),
+        ("edges", edges.len().to_string()),
+        ("weights", range.unwrap_or("none".to_owned())),
+        (
+            "zero weights",
+            weights().filter(|&weight| weight == 0).count().to_string(),
+        ),
+        (
+            "loops",
+            edges
+                .iter()
+                .filter(|edge| edge.src == edge.dst)
+                .count()
+                .to_string(),
+        ),
+        (
+            "out-degree",
+            format!("{mean:.2} on average, {most} at most"),
+        ),
+        ("weak components", weak_components(graph).to_string()),
+        ("distance file", format!("{} bytes", matrix_bytes(vertices))),
+        ("legal test case", legal),
+    ])
+}
+
+/// Counts the pieces of the graph with directions ignored, by union-find with path halving.
+fn weak_components(graph: &Graph) -> usize {
+    let mut leader: Vec<u32> = (0..graph.vertices() as u32).collect();
+    let mut components = graph.vertices();
+    for edge in graph.edges() {
+        let [a, b] = [edge.src, edge.dst].map(|vertex| {
+            let mut vertex = vertex as usize;
+            while leader[vertex] as usize != vertex {
+                leader[vertex] = leader[leader[vertex] as usize];
+                vertex = leader[vertex] as usize;
+            }
+            vertex
+        });
+        leader[a.max(b)] = a.min(b) as u32;
+        components -= usize::from(a != b);
+    }
+    components
+}
+
+fn distance_facts(matrix: &Matrix) -> Facts {
+    let finite = || matrix.cells().par_iter().filter(|&&cell| cell != NO_PATH);
+    vec![
+        ("vertices", matrix.vertices().to_string()),
+        (
+            "pairs with no path",
+            (matrix.cells().len() - finite().count()).to_string(),
+        ),
+        (
+            "largest distance",
+            finite()
+                .map(|&cell| cell as i32)
+                .max()
+                .unwrap_or(0)
+                .to_string(),
+        ),
+    ]
+}

@@ -1,0 +1,41 @@
+//! hw3-graph: making, converting and querying graphs.
+
+mod convert;
+mod generate;
+mod info;
+mod path;
+mod save;
+mod sssp;
+mod values;
+mod verify;
+
+use std::process::ExitCode;
+
+use apsp::cli;
+use clap::Parser;
+
+/// Make, convert, describe and search graphs, and check answers
+#[derive(Parser)]
+#[command(name = "hw3-graph", version)]
+#[command(
+    after_help = "Example:\n  hw3-graph convert roads.gr roads.bin\n  hw3-graph path roads.bin 0 42"
+)]
+enum Command {
+    Generate(generate::Args),
+    Convert(convert::Args),
+    Info(info::Args),
+    Sssp(sssp::Args),
+    Path(path::Args),
+    Verify(verify::Args),
+}
+
+fn main() -> ExitCode {
+    cli::main(|command| match command {
+        Command::Generate(args) => args.run(),
+        Command::Convert(args) => args.run(),
+        Command::Info(args) => args.run(),
+        Command::Sssp(args) => args.run(),
+        Command::Path(args) => args.run(),
+        Command::Verify(args) => args.run(),
+    })
+}

@@ -1,0 +1,58 @@
+//! Writing a graph as text.
+
+use std::io::{self, Write};
+
+use super::Format;
+use crate::{Edge, Graph};
+
+/// The first line of a graph in CSV.
+pub const CSV_HEADER: &str = "source,target,weight";
+
+/// Writes every edge, in order, so that reading it back gives the same bytes. Only CSV has no
+/// place for V.
+pub fn write_graph(graph: &Graph, format: Format, out: &mut impl Write) -> io::Result<()> {
+    let (vertices, edges) = (graph.vertices(), graph.edges());
+    let count = edges.len();
+    match format {
+        Format::Dimacs => {
+            writeln!(out, "p sp {vertices} {count}")?;
+            write_edges(edges, "a ", 1, b' ', out)
+        }
+        Format::MatrixMarket => {
+            writeln!(out, "%%MatrixMarket matrix coordinate integer general")?;
+            writeln!(out, "{vertices} {vertices} {count}")?;
+            write_edges(edges, "", 1, b' ', out)
+        }
+        Format::EdgeList => {
+            writeln!(out, "{vertices} {count}")?;
+            write_edges(edges, "", 0, b' ', out)
+        }
+        Format::Csv => {
+            writeln!(out, "{CSV_HEADER}")?;
+            write_edges(edges, "", 0, b',', out)
+        }
+    }
+}
+
+/// Writes a line an edge: `prefix`, then source, target and weight, with ids from `first_id`.
+pub fn write_edges<'a>(
+    edges: impl IntoIterator<Item = &'a Edge>,
+    prefix: &str,
+    first_id: u32,
+    separator: u8,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let mut digits = itoa::Buffer::new();
+    for edge in edges {
+        out.write_all(prefix.as_bytes())?;
+        for (value, end) in [
+            (edge.src + first_id, separator),
+            (edge.dst + first_id, separator),
+            (edge.weight, b'\n'),
+        ] {
+            out.write_all(digits.format(value).as_bytes())?;
+            out.write_all(&[end])?;
+        }
+    }
+    Ok(())
+}
