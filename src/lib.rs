@@ -3,6 +3,7 @@
 #[cfg(target_endian = "big")]
 compile_error!("the file formats are little-endian and are mapped without conversion");
 
+mod api;
 mod error;
 
 // These modules serve the binaries of this package. They are no part of the library's promise.
@@ -21,5 +22,6 @@ pub mod resources;
 #[doc(hidden)]
 pub mod sink;
 
+pub use api::{Solution, read_graph, solve};
 pub use error::{Error, Result};
 pub use graph::{Edge, Graph, MAX_WEIGHT, NO_PATH};
