@@ -44,7 +44,12 @@ pub fn solve(graph: &Graph) -> Result<Solution> {
     let cells = memory.finish();
 
     let is_shortest = |e: &&Edge| e.weight == cells[e.src as usize * vertices + e.dst as usize];
-    let shortest = graph.edges().par_iter().filter(is_shortest).copied().collect();
+    let shortest = graph
+        .edges()
+        .par_iter()
+        .filter(is_shortest)
+        .copied()
+        .collect();
     let entering = Csr::reverse(&Graph::new(vertices, shortest)?)?;
     Ok(Solution { cells, entering })
 }

@@ -86,6 +86,10 @@ impl RowSink for Meter<'_> {
         self.inner.needs_order()
     }
 
+    fn fewest_rows(&self) -> usize {
+        self.inner.fewest_rows()
+    }
+
     fn progress(&self, done: usize, total: usize) {
         self.show("rounds", done, total);
     }

@@ -12,7 +12,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// Parses the command line, and answers `--generate` for `make install`. Bad usage exits with 2.
 pub fn parse<A: Parser>() -> A {
@@ -22,23 +22,31 @@ pub fn parse<A: Parser>() -> A {
 
 /// A binary's whole `main`: an error becomes one message on stderr and exit 1.
 pub fn main<A: Parser>(run: impl FnOnce(A) -> Result<()>) -> ExitCode {
+    main_with_threads(|_| None, run)
+}
+
+/// As [`main`], for a binary whose arguments may set the number of threads. The default is the
+/// number of CPUs that the process may use, under `taskset`, Slurm or a container's quota.
+pub fn main_with_threads<A: Parser>(
+    threads: impl FnOnce(&A) -> Option<usize>,
+    run: impl FnOnce(A) -> Result<()>,
+) -> ExitCode {
     // SAFETY: ignoring a signal installs no handler. Past `ulimit -f`, a write now fails with an
     // error instead of killing the process.
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     let args = parse::<A>();
-    match start_threads().and_then(|()| run(args)) {
+    // Left to itself, rayon panics where it cannot start its threads.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads(&args).unwrap_or(0));
+    let started = pool
+        .build_global()
+        .map_err(|cause| Error::Invalid(format!("cannot start threads: {cause}")));
+    match started.and_then(|()| run(args)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             note(&format!("{}: {error}", A::command().get_name()));
             ExitCode::FAILURE
         }
     }
-}
-
-/// Left to itself, rayon panics where it cannot start its threads.
-fn start_threads() -> Result<()> {
-    let started = rayon::ThreadPoolBuilder::new().build_global();
-    started.map_err(|cause| crate::Error::Invalid(format!("cannot start threads: {cause}")))
 }
 
 /// Prints a line on stderr, made safe for a terminal. Unlike `eprintln!`, it never panics.

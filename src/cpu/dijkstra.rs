@@ -1,27 +1,71 @@
-//! Dijkstra's algorithm from each source.
+//! Dijkstra's algorithm from each source, on all threads.
+//!
+//! It shares no code with the other engines and its cost never degenerates, so it is also their
+//! independent check and their safety net.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 
-use crate::NO_PATH;
+use super::workers::{self, Queue};
+use super::{Work, simd::Width};
 use crate::graph::csr::Csr;
+use crate::sink::RowSink;
+use crate::{Graph, NO_PATH, Result};
+
+pub fn solve(graph: &Graph, rows: Range<usize>, sink: &dyn RowSink) -> Result<Work> {
+    let csr = Csr::forward(graph)?;
+    workers::run(graph.vertices(), rows, sink, |queue| {
+        let (mut work, mut cells) = (Work::default(), Vec::new());
+        while let Some(rows) = queue.claim(queue.rows_per_put()) {
+            put_rows(&csr, rows, queue, &mut cells, &mut work)?;
+        }
+        Ok(work)
+    })
+}
+
+/// Solves `rows` and puts them, with `cells` as room.
+pub(super) fn put_rows(
+    csr: &Csr,
+    rows: Range<usize>,
+    queue: &Queue,
+    cells: &mut Vec<u32>,
+    work: &mut Work,
+) -> Result<()> {
+    work.rows_at[Width::Bits32 as usize] += rows.len();
+    queue.put_each(rows, cells, |source, row| {
+        work.relaxations += search(csr, source, row)
+    })
+}
 
 /// min(true distance, `NO_PATH`) from `source` to every vertex.
 pub fn distances_from(csr: &Csr, source: usize) -> Vec<u32> {
-    let mut row = vec![NO_PATH; csr.vertices()];
+    let mut row = vec![0; csr.vertices()];
+    search(csr, source, &mut row);
+    row
+}
+
+/// Fills `row`, and returns the number of edges relaxed.
+pub(super) fn search(csr: &Csr, source: usize, row: &mut [u32]) -> u64 {
+    // Distance above vertex in one integer, so that the heap compares in one instruction.
+    let entry = |distance: u32, vertex: u32| Reverse(u64::from(distance) << 32 | u64::from(vertex));
+    row.fill(NO_PATH);
     row[source] = 0;
-    let mut queue = BinaryHeap::from([Reverse((0, source as u32))]);
-    while let Some(Reverse((distance, vertex))) = queue.pop() {
-        if distance > row[vertex as usize] {
+    let mut queue = BinaryHeap::from([entry(0, source as u32)]);
+    let mut relaxations = 0;
+    while let Some(Reverse(nearest)) = queue.pop() {
+        let (distance, vertex) = ((nearest >> 32) as u32, nearest as u32 as usize);
+        if distance > row[vertex] {
             continue;
         }
-        for link in csr.of(vertex as usize) {
+        for link in csr.of(vertex) {
             let through = distance + link.weight;
             if through < row[link.vertex as usize] {
                 row[link.vertex as usize] = through;
-                queue.push(Reverse((through, link.vertex)));
+                queue.push(entry(through, link.vertex));
             }
         }
+        relaxations += csr.of(vertex).len() as u64;
     }
-    row
+    relaxations
 }

@@ -1,45 +1,84 @@
-//! The CPU engines.
+//! The CPU engines. Start with [`seq`], then `blocked`; `plan` chooses among them all.
+//!
+//! Every engine gives min(true distance, `NO_PATH`) for each pair, and hands rows to a sink.
 
+mod batched;
+mod blocked;
+mod cost;
 pub mod dijkstra;
+mod elimination;
 mod options;
+mod pages;
+mod plan;
+mod prune;
+mod report;
 pub mod seq;
+pub mod simd;
+mod survey;
+mod sweep;
+mod workers;
 
-pub use options::{Algorithm, Options, Report};
+pub use options::{Algorithm, Options, Tuning};
+pub use prune::prune;
+pub use report::{Report, Work};
 
 use std::time::Instant;
 
-use crate::graph::csr::Csr;
+use crate::resources::require_memory;
 use crate::sink::{OverflowGuard, RowSink};
 use crate::{Graph, Result};
+use options::Setting;
+use plan::Plan;
 
-/// Hands every row of `graph`'s distance matrix to `sink`.
+/// Hands the rows of `graph`'s distance matrix to `sink`.
 pub fn solve(graph: &Graph, options: &Options, sink: &dyn RowSink) -> Result<Report> {
-    use rayon::prelude::*;
     let start = Instant::now();
-    let sink = OverflowGuard::new(graph, sink);
+    trace("start");
+    let setting = options.setting()?;
     let rows = options.rows.clone().unwrap_or(0..graph.vertices());
-    if options.algorithm == Algorithm::Seq {
-        seq::solve(graph, rows, &sink)?;
-    } else {
-        let csr = Csr::forward(graph)?;
-        rows.par_bridge()
-            .try_for_each(|s| sink.put(s, &dijkstra::distances_from(&csr, s)))?;
+    let threads = rayon::current_num_threads();
+    // The arrays that planning and each thread keep for every vertex; larger ones ask for
+    // themselves.
+    let per_vertex = 400 + (150 + 4 * sink.fewest_rows() as u64) * threads as u64;
+    require_memory("solving", per_vertex * graph.vertices() as u64)?;
+
+    let mut plan = Plan::new(graph, options.algorithm, rows.len(), &setting)?;
+    let (engine, mut reasons) = (plan.engine(), std::mem::take(&mut plan.reasons));
+    if options.algorithm != Algorithm::Auto {
+        reasons.insert(0, "asked for".to_owned());
     }
+    let work = plan.run(rows, &setting, &OverflowGuard::new(graph, sink))?;
+    let is_scalar = matches!(engine, Algorithm::Seq | Algorithm::Dijkstra);
     Ok(Report {
-        engine: options.algorithm,
-        solve: start.elapsed(),
+        engine,
+        reasons,
+        simd: (!is_scalar).then_some(setting.level),
+        threads: if engine == Algorithm::Seq { 1 } else { threads },
+        work,
+        elapsed: start.elapsed(),
     })
 }
 
-/// The graph without edges that no shortest path needs; every distance is the same.
-pub fn prune(graph: &Graph) -> Result<Graph> {
-    Graph::new(
-        graph.vertices(),
-        graph
-            .edges()
-            .iter()
-            .filter(|e| e.src != e.dst)
-            .copied()
-            .collect(),
-    )
+/// The name by which the command line knows `value`.
+fn name_of(value: impl clap::ValueEnum) -> String {
+    let value = value.to_possible_value().expect("no value is hidden");
+    value.get_name().to_owned()
+}
+
+// TUNING-ONLY
+pub fn knob(name: &str, default: usize) -> usize {
+    static K: std::sync::OnceLock<Vec<(String, usize)>> = std::sync::OnceLock::new();
+    let k = K.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
+    k.iter().find(|x| x.0 == name).map_or(default, |x| x.1)
+}
+pub fn trace(what: &str) {
+    static S: std::sync::OnceLock<Instant> = std::sync::OnceLock::new();
+    let s = S.get_or_init(Instant::now);
+    if knob("T", 0) == 1 {
+        eprintln!("{:?} {what}", s.elapsed());
+    }
 }

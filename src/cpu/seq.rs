@@ -14,6 +14,7 @@
 
 use std::ops::Range;
 
+use super::Work;
 use crate::resources::require_memory;
 use crate::sink::{RowSink, matrix_bytes};
 use crate::{Graph, NO_PATH, Result};
@@ -21,7 +22,7 @@ use crate::{Graph, NO_PATH, Result};
 /// Three blocks of 64 × 64 cells take 48 KiB, about the size of a first-level cache.
 const BLOCK: usize = 64;
 
-pub fn solve(graph: &Graph, rows: Range<usize>, sink: &dyn RowSink) -> Result<()> {
+pub fn solve(graph: &Graph, rows: Range<usize>, sink: &dyn RowSink) -> Result<Work> {
     let n = graph.vertices();
     require_memory("the distance matrix", matrix_bytes(n))?;
     let mut d = vec![NO_PATH; n * n];
@@ -52,7 +53,11 @@ pub fn solve(graph: &Graph, rows: Range<usize>, sink: &dyn RowSink) -> Result<()
     for first in rows.clone().step_by(BLOCK) {
         sink.put(first, &d[first * n..rows.end.min(first + BLOCK) * n])?;
     }
-    Ok(())
+    Ok(Work {
+        relaxations: (n as u64).pow(3),
+        rows_at: [0, 0, rows.len()],
+        ..Work::default()
+    })
 }
 
 /// Tries the vertices of block `pivot` as stops, for every pair in block (`row`, `column`).

@@ -4,6 +4,7 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use bytemuck::cast_slice;
 use memmap2::Mmap;
@@ -24,7 +25,7 @@ pub fn read(path: &Path) -> Result<Graph> {
     // maps its input, we rely on nobody rewriting the file while it runs.
     match unsafe { Mmap::map(&file) } {
         Ok(map) => check_header(&map, map.len() as u64)
-            .and_then(|vertices| Graph::checked(vertices, Box::new(MappedEdges(map))))
+            .and_then(|vertices| Graph::checked(vertices, Arc::new(MappedEdges(map))))
             .map_err(in_file(path)),
         // Some file systems cannot map, and `ulimit -v` can forbid it.
         Err(_) => read_stream(file, path),

@@ -21,7 +21,10 @@ const MAX_EXPANSION: u64 = 100;
 const SAMPLE_BYTES: u64 = 256;
 
 const OTHER_ARCHIVES: [(&[u8], &str); 4] = [
-    (b"PK\x03\x04", "a zip file or a workbook; unpack it, or save it as CSV"),
+    (
+        b"PK\x03\x04",
+        "a zip file or a workbook; unpack it, or save it as CSV",
+    ),
     (b"\xfd7zXZ\0", "an xz file; unpack it with `unxz`"),
     (b"BZh9", "a bzip2 file; unpack it with `bunzip2`"),
     (b"\x28\xb5\x2f\xfd", "a zstd file; unpack it with `unzstd`"),
@@ -57,7 +60,11 @@ impl Input {
     }
 
     /// `size` is given if the stream is the regular file at `path`.
-    pub fn from_stream(stream: impl Read + 'static, size: Option<u64>, path: &Path) -> Result<Self> {
+    pub fn from_stream(
+        stream: impl Read + 'static,
+        size: Option<u64>,
+        path: &Path,
+    ) -> Result<Self> {
         let failed = Error::io::<io::Error>("read", path);
         let (mut start, mut stream) = peek(stream).map_err(&failed)?;
         // Some values of V look like the mark of another format, so a size that fits comes first.
@@ -71,7 +78,12 @@ impl Input {
             false => classify(&start, size.is_some())
                 .map_err(|why| Error::Invalid(format!("{}: {why}", path.display())))?,
         };
-        Ok(Self { kind, path: path.to_owned(), mappable: size.is_some() && !is_gzip, stream })
+        Ok(Self {
+            kind,
+            path: path.to_owned(),
+            mappable: size.is_some() && !is_gzip,
+            stream,
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -114,7 +126,10 @@ fn promised_size(start: &[u8]) -> Option<u64> {
 }
 
 fn classify(start: &[u8], known_not_a_graph: bool) -> Result<Kind, String> {
-    if let Some((_, what)) = OTHER_ARCHIVES.iter().find(|(mark, _)| start.starts_with(mark)) {
+    if let Some((_, what)) = OTHER_ARCHIVES
+        .iter()
+        .find(|(mark, _)| start.starts_with(mark))
+    {
         return Err(format!("this looks like {what}"));
     }
     match start {
@@ -141,13 +156,17 @@ struct Gunzip<R> {
 
 impl<R: Read> Gunzip<R> {
     fn new(packed: R) -> Self {
-        Self { decoder: MultiGzDecoder::new(packed.take(u64::MAX)), unpacked: 0 }
+        Self {
+            decoder: MultiGzDecoder::new(packed.take(u64::MAX)),
+            unpacked: 0,
+        }
     }
 }
 
 impl<R: Read> Read for Gunzip<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let damaged = |cause| io::Error::other(format!("the gzip data is damaged or cut short ({cause})"));
+        let damaged =
+            |cause| io::Error::other(format!("the gzip data is damaged or cut short ({cause})"));
         let count = self.decoder.read(buffer).map_err(damaged)?;
         self.unpacked += count as u64;
         let packed = u64::MAX - self.decoder.get_ref().limit();

@@ -5,5 +5,5 @@ pub mod distances;
 pub mod input;
 pub mod matrix_file;
 pub mod output;
-pub mod text;
 pub mod shard;
+pub mod text;

@@ -5,6 +5,7 @@ pub mod generate;
 pub mod limits;
 
 use std::fmt;
+use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -42,9 +43,12 @@ impl Edge {
 /// A directed graph with non-negative weights.
 ///
 /// Loops and repeated edges are allowed: a loop is ignored, and the lightest edge counts.
+/// A clone shares the edges.
+#[derive(Clone)]
 pub struct Graph {
     vertices: usize,
-    edges: Box<dyn AsRef<[Edge]> + Send + Sync>,
+    edges: Arc<dyn AsRef<[Edge]> + Send + Sync>,
+    min_weight: u32,
     max_weight: u32,
 }
 
@@ -54,13 +58,13 @@ impl Graph {
     /// # Errors
     /// If there is no vertex, or an edge has an id or a weight out of range.
     pub fn new(vertices: usize, edges: Vec<Edge>) -> Result<Self> {
-        Self::checked(vertices, Box::new(edges))
+        Self::checked(vertices, Arc::new(edges))
     }
 
     /// Checks edges where they lie, which may be a mapped file.
     pub(crate) fn checked(
         vertices: usize,
-        edges: Box<dyn AsRef<[Edge]> + Send + Sync>,
+        edges: Arc<dyn AsRef<[Edge]> + Send + Sync>,
     ) -> Result<Self> {
         let list = (*edges).as_ref();
         if !(1..=MAX_COUNT).contains(&vertices) || list.len() > MAX_COUNT {
@@ -70,7 +74,7 @@ impl Graph {
             )));
         }
         // One pass finds each field's largest value; only a bad graph pays for a second.
-        let largest = largest_fields(list);
+        let (largest, lightest) = extremes(list);
         if fault(&largest, vertices).is_some() {
             let describe = |(index, edge)| Some(format!("edge {index} {}", fault(edge, vertices)?));
             if let Some(message) = list.par_iter().enumerate().find_map_first(describe) {
@@ -80,6 +84,7 @@ impl Graph {
         Ok(Self {
             vertices,
             edges,
+            min_weight: lightest.min(largest.weight),
             max_weight: largest.weight,
         })
     }
@@ -92,6 +97,11 @@ impl Graph {
     /// The edges, as they were given.
     pub fn edges(&self) -> &[Edge] {
         (*self.edges).as_ref()
+    }
+
+    /// The lightest weight, or 0 if there is no edge.
+    pub(crate) fn min_weight(&self) -> u32 {
+        self.min_weight
     }
 
     /// The heaviest weight, or 0 if there is no edge.
@@ -114,14 +124,22 @@ impl fmt::Debug for Graph {
 /// Edges that one thread takes at a time: enough to hide the cost of handing them out.
 pub(crate) const EDGES_PER_TASK: usize = 1 << 16;
 
-fn largest_fields(edges: &[Edge]) -> Edge {
-    const ZERO: Edge = Edge::new(0, 0, 0);
-    let larger =
-        |a: Edge, b: Edge| Edge::new(a.src.max(b.src), a.dst.max(b.dst), a.weight.max(b.weight));
+/// The largest value of each field, and the lightest weight.
+fn extremes(edges: &[Edge]) -> (Edge, u32) {
+    const NONE: (Edge, u32) = (Edge::new(0, 0, 0), u32::MAX);
+    let merge = |(a, x): (Edge, u32), (b, y): (Edge, u32)| {
+        let largest = Edge::new(a.src.max(b.src), a.dst.max(b.dst), a.weight.max(b.weight));
+        (largest, x.min(y))
+    };
+    let of_task = |task: &[Edge]| {
+        task.iter()
+            .map(|&edge| (edge, edge.weight))
+            .fold(NONE, merge)
+    };
     edges
         .par_chunks(EDGES_PER_TASK)
-        .map(|chunk| chunk.iter().copied().fold(ZERO, larger))
-        .reduce(|| ZERO, larger)
+        .map(of_task)
+        .reduce(|| NONE, merge)
 }
 
 /// What is wrong with `edge`, with values shown signed, as the file format has them.

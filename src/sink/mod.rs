@@ -25,6 +25,11 @@ pub trait RowSink: Sync {
         false
     }
 
+    /// The sink works best on a multiple of this many rows at a time.
+    fn fewest_rows(&self) -> usize {
+        1
+    }
+
     /// Hears how many of its rounds an engine has done, where rows only come after the last.
     fn progress(&self, _done: usize, _total: usize) {}
 }

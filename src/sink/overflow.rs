@@ -52,6 +52,10 @@ impl RowSink for OverflowGuard<'_> {
         self.inner.needs_order()
     }
 
+    fn fewest_rows(&self) -> usize {
+        self.inner.fewest_rows()
+    }
+
     fn progress(&self, done: usize, total: usize) {
         self.inner.progress(done, total);
     }

@@ -26,12 +26,20 @@ pub fn oracle(graph: &Graph) -> Option<Vec<u32>> {
             }
         }
     }
-    let cell = |x| if x == FAR { Some(NO_PATH) } else { (x < NO_PATH.into()).then_some(x as u32) };
+    let cell = |x| {
+        if x == FAR {
+            Some(NO_PATH)
+        } else {
+            (x < NO_PATH.into()).then_some(x as u32)
+        }
+    };
     d.into_iter().map(cell).collect()
 }
 
 pub fn graph(vertices: usize, edges: &[(u32, u32, u32)]) -> Graph {
-    let edges = edges.iter().map(|&(src, dst, weight)| Edge::new(src, dst, weight));
+    let edges = edges
+        .iter()
+        .map(|&(src, dst, weight)| Edge::new(src, dst, weight));
     Graph::new(vertices, edges.collect()).unwrap()
 }
 
@@ -39,7 +47,13 @@ pub fn graph(vertices: usize, edges: &[(u32, u32, u32)]) -> Graph {
 pub fn random_graph(seed: u64, vertices: usize, edges: usize, max_weight: u32) -> Graph {
     let mut random = mutate::Random::new(seed);
     let mut below = |bound: usize| random.below(bound) as u32;
-    let edge = |_| Edge::new(below(vertices), below(vertices), below(max_weight as usize + 1));
+    let edge = |_| {
+        Edge::new(
+            below(vertices),
+            below(vertices),
+            below(max_weight as usize + 1),
+        )
+    };
     Graph::new(vertices, (0..edges).map(edge).collect()).unwrap()
 }
 
@@ -63,7 +77,9 @@ pub fn sha256(path: &Path) -> String {
 
 /// A folder of the course's material, if it lies beside the checkout.
 pub fn shared(folder: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(folder);
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../shared")
+        .join(folder);
     if !path.is_dir() {
         eprintln!("skipped: there is no ../shared/{folder}");
     }
@@ -78,7 +94,9 @@ pub fn course_cases() -> Vec<(PathBuf, String)> {
     let case = |entry: std::io::Result<fs::DirEntry>| {
         let entry = entry.unwrap();
         let name = entry.file_name().into_string().unwrap();
-        let name = name.strip_suffix(".out.sha256").filter(|name| name.starts_with('c'))?;
+        let name = name
+            .strip_suffix(".out.sha256")
+            .filter(|name| name.starts_with('c'))?;
         let digest = fs::read_to_string(entry.path()).unwrap();
         Some((folder.join(name), digest.trim().to_owned()))
     };

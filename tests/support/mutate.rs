@@ -16,7 +16,10 @@ impl Random {
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        self.0 = self
+            .0
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
         ((u128::from(self.0) * bound as u128) >> 64) as usize
     }
 
@@ -36,7 +39,11 @@ const TOKENS: &[&[u8]] = &[
 
 /// Feeds `target` damaged copies of `samples`, `quick_runs` times. A panic names the input.
 pub fn fuzz(samples: &[impl AsRef<[u8]>], quick_runs: usize, mut target: impl FnMut(&[u8])) {
-    let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
+    let setting = |name| {
+        std::env::var(name)
+            .ok()
+            .map(|text| text.parse::<u64>().expect(name))
+    };
     let deadline = setting("FUZZ_SECONDS").map(|s| Instant::now() + Duration::from_secs(s));
     let mut random = Random::new(setting("FUZZ_SEED").unwrap_or(1));
     let mut runs = 0;
@@ -68,7 +75,11 @@ fn damage(input: &mut Vec<u8>, donor: &[u8], random: &mut Random) {
         4 | 5 => replace(at / 4 * 4, token.len(), token),
         6 => {
             let from = random.below(donor.len() + 1);
-            replace(at, 0, &donor[from..donor.len().min(from + random.below(64))]);
+            replace(
+                at,
+                0,
+                &donor[from..donor.len().min(from + random.below(64))],
+            );
         }
         _ => input.truncate(at),
     }

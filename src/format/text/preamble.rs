@@ -28,8 +28,7 @@ impl Preamble {
         while lines.next_with_comments()? {
             let line = &lines.line;
             let format = if line.is_comment() {
-                if !is_banner(line)
-                {
+                if !is_banner(line) {
                     snap_count = snap_count.or_else(|| SnapCount::read(line));
                     continue;
                 }
@@ -67,7 +66,10 @@ impl Preamble {
 }
 
 fn is_banner(line: &Line) -> bool {
-    line.field(0).starts_with(b"%") && words(line).first().is_some_and(|word| word == "matrixmarket")
+    line.field(0).starts_with(b"%")
+        && words(line)
+            .first()
+            .is_some_and(|word| word == "matrixmarket")
 }
 
 /// A damaged edge must fail as an edge, and not be skipped as a title.

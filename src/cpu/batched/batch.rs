@@ -1,0 +1,196 @@
+//! Solving one batch of sources: climb, cross the core, descend, and prove the lanes wide enough.
+
+use std::ops::Range;
+
+use super::network::{Network, Sweeps};
+use crate::cpu::knob;
+use crate::cpu::pages::Lines;
+use crate::cpu::simd::{Isa, Lane, Line, Simd, Width, dispatch};
+use crate::cpu::sweep::{self, Frontier};
+use crate::{NO_PATH, Result};
+
+/// One thread's working memory.
+pub struct Batch<'a> {
+    network: &'a Network,
+    simd: Simd,
+    /// The distances, by position.
+    pub lines: Lines,
+    frontier: Frontier,
+    /// For each position, a bit for each lane that is below the cap.
+    reached: Vec<u64>,
+    /// Edges visited by the last batch.
+    pub visits: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Exact,
+    /// A real distance reached the cap.
+    TooNarrow,
+    /// The sweeps went past their budget.
+    TooSlow,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(simd: Simd, network: &'a Network) -> Result<Self> {
+        let vertices = network.position.len();
+        Ok(Self {
+            network,
+            simd,
+            lines: Lines::new("a batch of sources", vertices)?,
+            frontier: Frontier::new(vertices),
+            reached: vec![0; vertices],
+            visits: 0,
+        })
+    }
+
+    /// Solves `sources`, at most a line's lanes of them, in about `budget` visits or fewer.
+    pub fn solve<L: Lane>(
+        &mut self,
+        sweeps: &Sweeps<L>,
+        sources: Range<usize>,
+        budget: u64,
+    ) -> Outcome {
+        let (simd, network, lines) = (self.simd, self.network, &mut *self.lines);
+        dispatch!(simd, _ => lines.fill(Line::filled(L::CAP)));
+        self.frontier.clear();
+        for lane in 0..L::WIDTH.lanes() {
+            // Spare lanes repeat the last source, so that they need no special case.
+            let place = network.position[(sources.start + lane).min(sources.end - 1)] as usize;
+            lines[place].lanes_mut()[lane] = L::truncate(0);
+            self.frontier.add(place);
+        }
+
+        self.visits = sweep::push_descending::<L>(
+            simd,
+            &network.onward,
+            lines,
+            &mut self.frontier,
+            network.core,
+        );
+        self.frontier.gather(network.core);
+        match &network.table {
+            Some(table) => self.cross_by_table::<L>(table),
+            None if self.cross_by_sweeps(sweeps, budget) => {}
+            None => return Outcome::TooSlow,
+        }
+        self.visits += sweep::pull(simd, &sweeps.down, &mut self.lines, &mut self.frontier);
+
+        // At 32 bits the cap is the file format's own, and the sink's guard watches it.
+        if L::WIDTH == Width::Bits32 || self.caps_mean_no_path::<L>() {
+            Outcome::Exact
+        } else {
+            Outcome::TooNarrow
+        }
+    }
+
+    /// Relaxes core edges until none can lower anything. False if the budget ran out first.
+    fn cross_by_sweeps<L: Lane>(&mut self, sweeps: &Sweeps<L>, budget: u64) -> bool {
+        let (simd, network, lines) = (self.simd, self.network, &mut *self.lines);
+        let frontier = &mut self.frontier;
+        let mut cycle = 0;
+        while !frontier.vertices().is_empty() {
+            if self.visits > budget {
+                return false;
+            }
+            let share = if cycle == 0 {
+                knob("START", 16)
+            } else {
+                knob("STAY", 3)
+            };
+            if frontier.vertices().len() * share < network.core {
+                let v = sweep::push::<L>(simd, &network.onward, lines, frontier);
+                self.visits += v;
+                if knob("TRACE", 0) == 1 {
+                    eprint!("p{v} ");
+                }
+                continue;
+            }
+            for _ in 0..if cycle == 0 {
+                knob("H0", 3)
+            } else {
+                knob("H1", 2)
+            } {
+                self.visits += sweep::pull(simd, &sweeps.hot, lines, frontier);
+            }
+            // After a sweep of all edges, only what it changed itself can be out of date.
+            frontier.clear();
+            self.visits += sweep::pull(simd, &sweeps.all, lines, frontier);
+            frontier.gather(network.core);
+            if knob("TRACE", 0) == 1 {
+                eprint!(
+                    "[{} {}]{} ",
+                    sweeps.hot.len(),
+                    sweeps.all.len(),
+                    frontier.vertices().len()
+                );
+            }
+            cycle += 1;
+        }
+        if knob("TRACE", 0) == 1 {
+            eprintln!("= {}", self.visits);
+        }
+        true
+    }
+
+    /// One step from each vertex at which the sources entered the core reaches all of it.
+    fn cross_by_table<L: Lane>(&mut self, table: &[u32]) {
+        let core = self.network.core;
+        let (lines, entries) = (&mut self.lines[..core], self.frontier.vertices());
+        dispatch!(self.simd, isa => for &entry in entries {
+            let from = isa.load(&lines[entry as usize]);
+            for (line, &distance) in lines.iter_mut().zip(&table[entry as usize * core..]) {
+                sweep::relax::<_, L>(isa, line, from, distance);
+            }
+        });
+        self.visits += (entries.len() * core) as u64;
+    }
+
+    /// The cells at the cap are unreachable unless some edge leads to one from below the cap.
+    fn caps_mean_no_path<L: Lane>(&mut self) -> bool {
+        let (network, lines, reached) = (self.network, &*self.lines, &mut self.reached[..]);
+        let every_lane = dispatch!(self.simd, isa => {
+            for (bits, line) in reached.iter_mut().zip(lines) {
+                *bits = lanes_below_cap::<_, L>(isa, line);
+            }
+            lanes_below_cap::<_, L>(isa, &Line::filled(L::truncate(0)))
+        });
+        if reached.iter().fold(every_lane, |all, bits| all & bits) == every_lane {
+            return true;
+        }
+        let leaks = |from: usize, to: usize| reached[from] & !reached[to] != 0;
+        let leaks_inward = |to: usize| {
+            reached[to] != every_lane
+                && network
+                    .inward
+                    .of(to)
+                    .iter()
+                    .any(|link| leaks(link.vertex as usize, to))
+        };
+        let leaks_upward = |from: usize| {
+            network
+                .onward
+                .of(from)
+                .iter()
+                .any(|link| leaks(from, link.vertex as usize))
+        };
+        let leaks_across = |table: &Vec<u32>| {
+            self.frontier.vertices().iter().any(|&entry| {
+                let row = &table[entry as usize * network.core..][..network.core];
+                (0..network.core).any(|to| (row[to] < NO_PATH) & leaks(entry as usize, to))
+            })
+        };
+        !((0..lines.len()).any(leaks_inward)
+            || (network.core..lines.len()).any(leaks_upward)
+            || network.table.as_ref().is_some_and(leaks_across))
+    }
+}
+
+/// A bit for each narrow lane that is below the cap, in some fixed order.
+#[inline(always)]
+fn lanes_below_cap<I: Isa, L: Lane>(isa: I, line: &Line) -> u64 {
+    // Adding 1 wraps the cap, and only the cap, to 0.
+    let one = isa.splat(L::truncate(1));
+    let flags: [u64; 8] = bytemuck::cast(isa.min::<L>(isa.add::<L>(isa.load(line), one), one));
+    (0..8).fold(0, |bits, word| bits | flags[word] << word)
+}

@@ -1,0 +1,158 @@
+//! The batched engine: Bellman-Ford from 64, 32 or 16 sources at once, a source to a SIMD lane.
+//!
+//! ```text
+//!     claim sources -> solve the batch -> exact?  yes -> transpose -> rows to the sink
+//!                            ^              | no
+//!                            '-- wider lanes, half the sources
+//! ```
+//!
+//! A thread holds one line a vertex, never the V² matrix. The same walk serves vertex
+//! elimination: a graph with nothing eliminated is all core.
+
+mod batch;
+mod network;
+mod order;
+mod rows;
+
+pub use network::Crossing;
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::elimination::Reduction;
+use super::simd::{Lane, Width};
+use super::workers::{self, Queue};
+use super::{Setting, Work, cost, dijkstra};
+use crate::graph::csr::Csr;
+use crate::sink::RowSink;
+use crate::{Graph, Result};
+use batch::{Batch, Outcome};
+use network::{Network, Sweeps};
+use rows::Rows;
+
+/// Solves `rows` of `graph`, of which `reduction` is a reduction.
+pub fn solve(
+    graph: &Graph,
+    reduction: &Reduction,
+    crossing: Crossing,
+    rows: Range<usize>,
+    setting: &Setting,
+    sink: &dyn RowSink,
+) -> Result<Work> {
+    let shared = Shared {
+        graph,
+        setting,
+        network: Network::new(setting.simd, reduction, crossing)?,
+        sweeps: Default::default(),
+        for_dijkstra: OnceLock::new(),
+    };
+    crate::cpu::trace("network");
+    workers::run(graph.vertices(), rows, sink, |queue| {
+        let mut worker = Worker {
+            shared: &shared,
+            queue,
+            batch: Batch::new(setting.simd, &shared.network)?,
+            rows: Rows::new(setting.simd, graph.vertices())?,
+            record: Default::default(),
+            work: Work::default(),
+        };
+        while let Some(sources) = queue.claim(worker.first_width().lanes()) {
+            worker.solve(sources, worker.first_width())?;
+        }
+        Ok(worker.work)
+    })
+}
+
+/// What all threads read. The parts that may never be needed are made on first use.
+struct Shared<'a> {
+    graph: &'a Graph,
+    setting: &'a Setting,
+    network: Network,
+    sweeps: (
+        OnceLock<Sweeps<u8>>,
+        OnceLock<Sweeps<u16>>,
+        OnceLock<Sweeps<u32>>,
+    ),
+    for_dijkstra: OnceLock<Option<Csr>>,
+}
+
+struct Worker<'a> {
+    shared: &'a Shared<'a>,
+    queue: &'a Queue<'a>,
+    batch: Batch<'a>,
+    rows: Rows,
+    /// For each width, the batches that it was too narrow for, less those that it solved.
+    record: [isize; 3],
+    work: Work,
+}
+
+impl Worker<'_> {
+    /// A width is half the cost of the next, so it is worth trying until it fails half the time.
+    fn first_width(&self) -> Width {
+        let mut widths = self.shared.setting.narrowest.and_wider();
+        widths
+            .find(|&width| self.record[width as usize] < 2)
+            .unwrap_or(Width::Bits32)
+    }
+
+    fn solve(&mut self, sources: Range<usize>, width: Width) -> Result<()> {
+        let (narrow, middle, wide) = &self.shared.sweeps;
+        for first in sources.clone().step_by(width.lanes()) {
+            let sources = first..sources.end.min(first + width.lanes());
+            match width {
+                Width::Bits8 => self.solve_batch(sources, narrow),
+                Width::Bits16 => self.solve_batch(sources, middle),
+                Width::Bits32 => self.solve_batch(sources, wide),
+            }?;
+        }
+        Ok(())
+    }
+
+    fn solve_batch<L: Lane>(
+        &mut self,
+        sources: Range<usize>,
+        sweeps: &OnceLock<Sweeps<L>>,
+    ) -> Result<()> {
+        let Shared {
+            graph,
+            setting,
+            network,
+            ..
+        } = self.shared;
+        let budget = setting.tuning.patience * cost::visits_worth_dijkstra(graph, L::WIDTH) as f64;
+        let sweeps = sweeps.get_or_init(|| network.sweeps());
+        let t = std::time::Instant::now();
+        let outcome = self.batch.solve(sweeps, sources.clone(), budget as u64);
+        self.work.loading += t.elapsed();
+        self.work.relaxations += self.batch.visits * sources.len() as u64;
+        match outcome {
+            Outcome::Exact => {
+                self.record[L::WIDTH as usize] -= 1;
+                self.work.rows_at[L::WIDTH as usize] += sources.len();
+                let t = std::time::Instant::now();
+                let r =
+                    self.rows
+                        .put::<L>(&self.batch.lines, &network.position, sources, self.queue);
+                self.work.emitting += t.elapsed();
+                r
+            }
+            Outcome::TooNarrow => {
+                self.record[L::WIDTH as usize] += 1;
+                self.solve(sources, Width::ALL[L::WIDTH as usize + 1])
+            }
+            Outcome::TooSlow => {
+                self.work.rescued_rows += sources.len();
+                let (queue, cells, work) = (self.queue, &mut self.rows.cells, &mut self.work);
+                match self
+                    .shared
+                    .for_dijkstra
+                    .get_or_init(|| Csr::forward(graph).ok())
+                {
+                    Some(csr) => dijkstra::put_rows(csr, sources, queue, cells, work),
+                    // An error cannot be shared between threads, so each gets its own.
+                    None => dijkstra::put_rows(&Csr::forward(graph)?, sources, queue, cells, work),
+                }
+            }
+        }
+    }
+}

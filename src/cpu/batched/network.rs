@@ -1,0 +1,120 @@
+//! The graph as the batched engine walks it: renumbered, and with its edges sorted by use.
+//!
+//! ```text
+//!     position   0 ............. core ............................ V
+//!                [ the core, downstream ][ eliminated, last one first ]
+//!                                    <--- up edges     down edges --->
+//! ```
+
+use std::cmp::Reverse;
+
+use super::order;
+use crate::cpu::elimination::Reduction;
+use crate::cpu::simd::{Lane, Simd};
+use crate::cpu::survey::Survey;
+use crate::cpu::sweep::{QUAD, Quad};
+use crate::graph::csr::Csr;
+use crate::{Edge, Graph, Result};
+
+/// How distances get across the core.
+pub enum Crossing {
+    /// By sweeps over its edges, planned from a survey of it.
+    Sweeps(Survey),
+    /// By looking them up in its distance matrix.
+    Table(Vec<u32>),
+}
+
+pub struct Network {
+    /// Where each vertex's line is.
+    pub position: Vec<u32>,
+    pub core: usize,
+    /// Up edges and core edges, by the position that they leave.
+    pub onward: Csr,
+    /// Down edges and core edges, by the position that they enter, the most used first.
+    pub inward: Csr,
+    /// How many of the edges into each core position were used in the trial.
+    hot: Vec<u32>,
+    /// The core's distance matrix; if there is one, the lists above hold no core edge.
+    pub table: Option<Vec<u32>>,
+}
+
+/// The lists that are pulled, with weights clamped to one lane type.
+pub struct Sweeps<L> {
+    /// The core edges that nearly all shortest paths keep to.
+    pub hot: Vec<Quad<L>>,
+    pub all: Vec<Quad<L>>,
+    pub down: Vec<Quad<L>>,
+}
+
+impl Network {
+    pub fn new(simd: Simd, reduction: &Reduction, crossing: Crossing) -> Result<Self> {
+        let core = reduction.names.len();
+        let (order, mut used, table) = match crossing {
+            Crossing::Table(table) => ((0..core as u32).collect(), Vec::new(), Some(table)),
+            Crossing::Sweeps(survey) => {
+                let edges = reduction.core.edges();
+                let used: Vec<_> = edges
+                    .iter()
+                    .copied()
+                    .zip(survey.usage(simd, edges))
+                    .collect();
+                let usage = used.iter().map(|&(edge, weight)| Edge { weight, ..edge });
+                (
+                    order::downstream(&Graph::new(core, usage.collect())?)?,
+                    used,
+                    None,
+                )
+            }
+        };
+        let in_core = order.iter().map(|&vertex| reduction.names[vertex as usize]);
+        let mut position = vec![0; reduction.vertices()];
+        for (place, vertex) in (0..).zip(in_core.chain(reduction.eliminated.iter().rev().copied()))
+        {
+            position[vertex as usize] = place;
+        }
+        let place = |vertex: u32| position[vertex as usize];
+        let place_in_core = |vertex: u32| place(reduction.names[vertex as usize]);
+
+        // Lists keep the order of their edges, so one sort here sorts them all.
+        rayon::slice::ParallelSliceMut::par_sort_unstable_by_key(
+            &mut used[..],
+            |&(edge, usage)| (Reverse(usage), edge.weight),
+        );
+        let mut hot = vec![0; core];
+        for (edge, usage) in &mut used {
+            (edge.src, edge.dst) = (place_in_core(edge.src), place_in_core(edge.dst));
+            hot[edge.dst as usize] += u32::from(*usage > crate::cpu::knob("HOTMIN", 0) as u32);
+        }
+        let core_and = |others: &[Edge]| {
+            let others = others
+                .iter()
+                .map(|edge| Edge::new(place(edge.src), place(edge.dst), edge.weight));
+            Graph::new(
+                position.len(),
+                used.iter().map(|&(edge, _)| edge).chain(others).collect(),
+            )
+        };
+        let (onward, inward) = rayon::join(
+            || Csr::forward(&core_and(&reduction.up)?),
+            || Csr::reverse(&core_and(&reduction.down)?),
+        );
+        Ok(Self {
+            position,
+            core,
+            onward: onward?,
+            inward: inward?,
+            hot,
+            table,
+        })
+    }
+
+    pub fn sweeps<L: Lane>(&self) -> Sweeps<L> {
+        let quads = |place| Quad::group(place, self.inward.of(place));
+        let hot = |place| quads(place).take((self.hot[place] as usize).div_ceil(QUAD).max(1));
+        Sweeps {
+            hot: (0..self.core).flat_map(hot).collect(),
+            all: (0..self.core).flat_map(quads).collect(),
+            down: (self.core..self.position.len()).flat_map(quads).collect(),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! What each engine would cost, in nanoseconds of one core.
+//!
+//! The constants were fitted on one x86-64 machine. Only their ratios matter, and a poor estimate
+//! costs time, never exactness.
+
+use super::simd::{Level, Width};
+use super::survey::Survey;
+use crate::Graph;
+
+/// Writing one cell of the output: the floor under every engine.
+pub const WRITE_CELL: f64 = 0.9;
+
+/// Storing one edge in the matrix.
+const LOAD_EDGE: f64 = 5.0;
+
+/// Pruning, sorting and renumbering one edge that survives the landmarks.
+const PLAN_EDGE: f64 = 150.0;
+
+/// One edge visit of the trial batch, as a cost of the planned sweeps, which need fewer.
+const TRIAL_VISIT: f64 = 1.2;
+
+/// One edge or table cell for a whole batch, where the lines are read in order.
+const STEP: f64 = 0.8;
+
+/// Dijkstra's heap work for one vertex, and its work for one edge.
+const SETTLE: f64 = 70.0;
+const RELAX: f64 = 2.0;
+
+pub fn blocked(graph: &Graph, level: Level, width: Width) -> f64 {
+    let line = match level {
+        Level::Avx512 => 0.37,
+        Level::Avx2 => 0.55,
+        Level::Neon => 0.8,
+        Level::Sse41 | Level::Portable => 1.2,
+    };
+    let relaxations = (graph.vertices() as f64).powi(3);
+    relaxations / width.lanes() as f64 * line + graph.edges().len() as f64 * LOAD_EDGE
+}
+
+/// The least that the batched engine could cost on this many edges.
+pub fn batched_at_best(edges: usize, sources: usize, width: Width) -> f64 {
+    edges as f64 * (PLAN_EDGE + 2.0 * STEP * batches(sources, width))
+}
+
+pub fn sweeps(survey: &Survey, sources: usize, width: Width) -> f64 {
+    survey.visits as f64 * TRIAL_VISIT * batches(sources, width)
+}
+
+/// Going once over `count` edges or table cells for each batch.
+pub fn steps(count: usize, sources: usize, width: Width) -> f64 {
+    count as f64 * STEP * batches(sources, width)
+}
+
+pub fn dijkstra(survey: &Survey, sources: usize) -> f64 {
+    (survey.reached * SETTLE + survey.relaxed * RELAX) * sources as f64
+}
+
+/// The edge visits that cost as much as Dijkstra could for one batch of sources.
+pub fn visits_worth_dijkstra(graph: &Graph, width: Width) -> u64 {
+    let search = graph.vertices() as f64 * SETTLE + graph.edges().len() as f64 * RELAX;
+    (search * width.lanes() as f64 / TRIAL_VISIT) as u64
+}
+
+fn batches(sources: usize, width: Width) -> f64 {
+    sources.div_ceil(width.lanes()) as f64
+}

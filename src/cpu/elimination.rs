@@ -1,0 +1,269 @@
+//! Vertex elimination: taking out vertices with few edges, for graphs whose paths have many hops.
+//!
+//! A vertex goes by joining each vertex before it to each vertex after it, so the distances among
+//! the rest stay the same. Its edges at that moment are kept aside:
+//!
+//! ```text
+//!     a --2--> v --3--> b        becomes        a --5--> b
+//!        down     up
+//! ```
+//!
+//! All its neighbours then go later or never. So every shortest path has a twin that climbs by up
+//! edges, crosses the *core* that is left, and descends by down edges. Climbing and descending take
+//! one pass each, in the order of elimination, however many hops the path had.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use rayon::prelude::*;
+
+use crate::graph::csr::Link;
+use crate::resources::require_memory;
+use crate::{Edge, Graph, MAX_WEIGHT, Result};
+
+/// A vertex with more edges than this stays for the round. It keeps no lists, so hubs and dense
+/// clusters cost nothing but a copy of their edges.
+const MOST_EDGES: u32 = 64;
+
+/// A graph, as a core and the vertices eliminated around it.
+#[derive(Clone)]
+pub struct Reduction {
+    /// What is left, numbered from 0.
+    pub core: Graph,
+    /// The original id of each core vertex. All the fields below use original ids.
+    pub names: Vec<u32>,
+    /// In the order of elimination.
+    pub eliminated: Vec<u32>,
+    pub up: Vec<Edge>,
+    pub down: Vec<Edge>,
+}
+
+impl Reduction {
+    /// Nothing eliminated yet.
+    pub fn of(graph: Graph) -> Self {
+        Self {
+            names: (0..graph.vertices() as u32).collect(),
+            core: graph,
+            eliminated: Vec::new(),
+            up: Vec::new(),
+            down: Vec::new(),
+        }
+    }
+
+    /// The vertices of the original graph.
+    pub fn vertices(&self) -> usize {
+        self.names.len() + self.eliminated.len()
+    }
+
+    /// Eliminates, cheapest first, every vertex that takes at most `most_shortcuts` to bypass.
+    /// `degrees` are those of the core.
+    pub fn eliminate(&self, degrees: &Degrees, most_shortcuts: usize) -> Result<Self> {
+        require_memory(
+            "eliminating vertices",
+            3 * size_of_val(self.core.edges()) as u64,
+        )?;
+        let mut graph = Shrinking::new(&self.core, degrees);
+        let mut next = self.clone();
+        let named = |a: u32, b: u32, weight| {
+            Edge::new(self.names[a as usize], self.names[b as usize], weight)
+        };
+
+        let mut is_left = vec![true; self.names.len()];
+        let entry = |graph: &Shrinking, vertex: u32| {
+            let shortcuts = graph.lists[vertex as usize].as_ref()?.shortcuts();
+            (shortcuts <= most_shortcuts).then_some(Reverse((shortcuts, vertex)))
+        };
+        let mut queue: BinaryHeap<_> = (0..is_left.len() as u32)
+            .filter_map(|v| entry(&graph, v))
+            .collect();
+        while let Some(popped @ Reverse((_, vertex))) = queue.pop() {
+            // A graph has at least one vertex, and a core is a graph.
+            if entry(&graph, vertex) != Some(popped) || next.eliminated.len() + 1 == self.vertices()
+            {
+                continue;
+            }
+            let Lists { before, after } = graph.bypass(vertex);
+            is_left[vertex as usize] = false;
+            next.eliminated.push(self.names[vertex as usize]);
+            next.up.extend(
+                after
+                    .iter()
+                    .map(|link| named(vertex, link.vertex, link.weight)),
+            );
+            next.down.extend(
+                before
+                    .iter()
+                    .map(|link| named(link.vertex, vertex, link.weight)),
+            );
+            queue.extend(
+                before
+                    .iter()
+                    .chain(&after)
+                    .filter_map(|link| entry(&graph, link.vertex)),
+            );
+        }
+
+        let mut new_id = vec![0; is_left.len()];
+        next.names.clear();
+        for vertex in (0..is_left.len()).filter(|&vertex| is_left[vertex]) {
+            new_id[vertex] = next.names.len() as u32;
+            next.names.push(self.names[vertex]);
+        }
+        let mut edges = graph.into_edges();
+        edges.par_iter_mut().for_each(|edge| {
+            (edge.src, edge.dst) = (new_id[edge.src as usize], new_id[edge.dst as usize]);
+        });
+        next.core = Graph::new(next.names.len(), edges)?;
+        Ok(next)
+    }
+}
+
+/// For each vertex, how many edges leave it and how many enter it.
+pub struct Degrees(Vec<[u32; 2]>);
+
+impl Degrees {
+    pub fn of(graph: &Graph) -> Self {
+        let zeros = || vec![[0u32; 2]; graph.vertices()];
+        let count = |edges: &[Edge]| {
+            let mut degrees = zeros();
+            for edge in edges {
+                degrees[edge.src as usize][0] += 1;
+                degrees[edge.dst as usize][1] += 1;
+            }
+            degrees
+        };
+        let add = |mut sum: Vec<[u32; 2]>, part: Vec<[u32; 2]>| {
+            for (sum, part) in sum.iter_mut().zip(part) {
+                *sum = [sum[0] + part[0], sum[1] + part[1]];
+            }
+            sum
+        };
+        let share = graph.edges().len() / rayon::current_num_threads() + 1;
+        Self(
+            graph
+                .edges()
+                .par_chunks(share)
+                .map(count)
+                .reduce_with(add)
+                .unwrap_or_else(zeros),
+        )
+    }
+
+    /// How many vertices could go at once for at most `most_shortcuts` each.
+    pub fn candidates(&self, most_shortcuts: usize) -> usize {
+        let is_cheap = |&&[out, into]: &&[u32; 2]| {
+            out + into <= MOST_EDGES && (out * into) as usize <= most_shortcuts
+        };
+        self.0.iter().filter(is_cheap).count()
+    }
+}
+
+#[derive(Default)]
+struct Lists {
+    before: Vec<Link>,
+    after: Vec<Link>,
+}
+
+impl Lists {
+    fn shortcuts(&self) -> usize {
+        self.before.len() * self.after.len()
+    }
+}
+
+/// The graph during a round.
+struct Shrinking {
+    /// `None` for a vertex that stays for the round, or has gone.
+    lists: Vec<Option<Lists>>,
+    /// Edges between two vertices that stay.
+    settled: Vec<Edge>,
+}
+
+impl Shrinking {
+    fn new(graph: &Graph, degrees: &Degrees) -> Self {
+        let lists = degrees
+            .0
+            .iter()
+            .map(|[out, into]| (out + into <= MOST_EDGES).then(Lists::default));
+        let mut shrinking = Self {
+            lists: lists.collect(),
+            settled: Vec::with_capacity(graph.edges().len()),
+        };
+        for &edge in graph.edges() {
+            shrinking.insert(edge);
+        }
+        shrinking
+    }
+
+    #[inline]
+    fn insert(&mut self, edge: Edge) {
+        fn lower(links: &mut Vec<Link>, vertex: u32, weight: u32) {
+            match links.iter_mut().find(|link| link.vertex == vertex) {
+                Some(link) => link.weight = link.weight.min(weight),
+                None => links.push(Link { vertex, weight }),
+            }
+        }
+        // A shortcut at or past NO_PATH cannot lower any cell below it.
+        if edge.src == edge.dst || edge.weight > MAX_WEIGHT {
+            return;
+        }
+        let mut is_listed = false;
+        if let Some(lists) = &mut self.lists[edge.src as usize] {
+            lower(&mut lists.after, edge.dst, edge.weight);
+            is_listed = true;
+        }
+        if let Some(lists) = &mut self.lists[edge.dst as usize] {
+            lower(&mut lists.before, edge.src, edge.weight);
+            is_listed = true;
+        }
+        if !is_listed {
+            self.settled.push(edge);
+        }
+    }
+
+    /// Takes `vertex` out, adds the shortcuts around it, and returns the edges that it had.
+    fn bypass(&mut self, vertex: u32) -> Lists {
+        let removed = self.lists[vertex as usize]
+            .take()
+            .expect("only listed vertices are queued");
+        for link in &removed.before {
+            if let Some(lists) = &mut self.lists[link.vertex as usize] {
+                lists.after.retain(|link| link.vertex != vertex);
+            }
+        }
+        for link in &removed.after {
+            if let Some(lists) = &mut self.lists[link.vertex as usize] {
+                lists.before.retain(|link| link.vertex != vertex);
+            }
+        }
+        for first in &removed.before {
+            for second in &removed.after {
+                self.insert(Edge::new(
+                    first.vertex,
+                    second.vertex,
+                    first.weight + second.weight,
+                ));
+            }
+        }
+        removed
+    }
+
+    fn into_edges(mut self) -> Vec<Edge> {
+        for (vertex, lists) in (0..).zip(&self.lists) {
+            let Some(Lists { before, after }) = lists else {
+                continue;
+            };
+            self.settled.extend(
+                after
+                    .iter()
+                    .map(|link| Edge::new(vertex, link.vertex, link.weight)),
+            );
+            // An edge from a listed vertex is in that vertex's `after` as well.
+            let unlisted = before
+                .iter()
+                .filter(|link| self.lists[link.vertex as usize].is_none());
+            self.settled
+                .extend(unlisted.map(|link| Edge::new(link.vertex, vertex, link.weight)));
+        }
+        self.settled
+    }
+}

@@ -1,0 +1,108 @@
+//! Dropping loops, repeats, and edges that are no shorter than a detour of two edges.
+//!
+//! On a tie, both edges of the detour must be strictly lighter than the one dropped. Then, by
+//! induction on weight, the detour's length survives even if its own edges are dropped too.
+
+use rayon::prelude::*;
+
+use crate::graph::csr::{Csr, Link};
+use crate::resources::require_memory;
+use crate::{Edge, Graph, Result};
+
+/// Detours start with one of this many lightest edges: heavier ones seldom win.
+const FIRST_HOPS: usize = 32;
+
+/// What dropping one edge saves each source, in the time that trying one detour takes.
+const SAVING_PER_SOURCE: f64 = 0.125;
+
+/// Vertices tried first, to see whether the search pays.
+const SAMPLE: usize = 128;
+
+/// `graph` with its edges sorted by source and weight, for `sources` searches to come.
+pub fn prune(graph: &Graph, sources: usize) -> Result<Graph> {
+    let vertices = graph.vertices();
+    require_memory("pruning the edges", 3 * size_of_val(graph.edges()) as u64)?;
+    let lists = sorted_lists(&Csr::forward(graph)?);
+
+    let (mut detour, mut kept) = (vec![0; vertices], Vec::new());
+    let (mut tried, mut listed) = (0, 0);
+    for vertex in (0..vertices).step_by(vertices.div_ceil(SAMPLE).max(16)) {
+        tried += search(&lists, vertex, FIRST_HOPS, &mut detour, &mut kept);
+        listed += lists[vertex].len();
+    }
+    let saving = (listed - kept.len()) as f64 * sources as f64 * SAVING_PER_SOURCE;
+    let first_hops = if saving > tried as f64 { FIRST_HOPS } else { 0 };
+
+    let from_range = |range: Vec<usize>| {
+        let (mut detour, mut kept) = (vec![0; vertices], Vec::new());
+        for vertex in range {
+            search(&lists, vertex, first_hops, &mut detour, &mut kept);
+        }
+        kept
+    };
+    let ranges = (0..vertices)
+        .into_par_iter()
+        .chunks(vertices.div_ceil(tasks()));
+    Graph::new(
+        vertices,
+        ranges.map(from_range).collect::<Vec<_>>().concat(),
+    )
+}
+
+/// Each task clears an array of V, so there are only a few for each thread.
+fn tasks() -> usize {
+    4 * rayon::current_num_threads()
+}
+
+/// Each vertex's links by weight, with only the lightest to each neighbour.
+fn sorted_lists(csr: &Csr) -> Vec<Vec<Link>> {
+    let sort = |seen_from: &mut Vec<usize>, vertex| {
+        let mut links = csr.of(vertex).to_vec();
+        links.sort_unstable_by_key(|link| u64::from(link.weight) << 32 | u64::from(link.vertex));
+        links.retain(|link| {
+            std::mem::replace(&mut seen_from[link.vertex as usize], vertex) != vertex
+        });
+        links
+    };
+    let vertices = (0..csr.vertices())
+        .into_par_iter()
+        .with_min_len(csr.vertices() / tasks() + 1);
+    vertices
+        .map_init(|| vec![usize::MAX; csr.vertices()], sort)
+        .collect()
+}
+
+/// Adds the edges of `vertex` that no detour beats to `kept`. Returns the detours tried.
+fn search(
+    lists: &[Vec<Link>],
+    vertex: usize,
+    first_hops: usize,
+    detour: &mut [u32],
+    kept: &mut Vec<Edge>,
+) -> usize {
+    let links = &lists[vertex];
+    let heaviest = links.last().map_or(0, |link| link.weight);
+    for link in links {
+        detour[link.vertex as usize] = u32::MAX;
+    }
+    let mut tried = 0;
+    for first in links.iter().take(first_hops) {
+        // A hub's whole list, for each of its many neighbours, would be quadratic.
+        let seconds = lists[first.vertex as usize]
+            .iter()
+            .take(2 * FIRST_HOPS + links.len());
+        for second in seconds.take_while(|second| first.weight + second.weight <= heaviest) {
+            // Twice the length; the odd bit makes a detour with a zero edge lose a tie.
+            let has_zero = first.weight == 0 || second.weight == 0;
+            let key = 2 * (first.weight + second.weight) + u32::from(has_zero);
+            let best = &mut detour[second.vertex as usize];
+            *best = key.min(*best);
+            tried += 1;
+        }
+    }
+    let needed = links
+        .iter()
+        .filter(|link| detour[link.vertex as usize] > 2 * link.weight);
+    kept.extend(needed.map(|link| Edge::new(vertex as u32, link.vertex, link.weight)));
+    tried
+}
