@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use apsp::format::output::OutputFile;
+use apsp::format::output::{OutputFile, refuse_same_file};
 use clap::FromArgMatches;
 use glob::Pattern;
 
@@ -75,6 +75,11 @@ pub fn parse_as_alias(part: Part, arguments: &[OsString]) -> Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let (suite, part) = (args.suite.load()?, args.submission.part());
     let submission = args.submission.submission(&suite)?;
+    if let Some(json) = &args.json {
+        for file in &suite.private {
+            refuse_same_file(json, file, "a file of the suite")?;
+        }
+    }
     // Opened now, so that a bad path shows before the cases are run and not after.
     let json = args.json.as_deref().map(OutputFile::create).transpose()?;
     let options = Options {

@@ -29,7 +29,7 @@ pub fn likely(graph: &Graph, actual: &[u32], wrong: &Differences) -> Result<Opti
         "the edges were taken as undirected; an edge leads from src to dst only".into()
     } else if evidence.solves(edges().filter(|e| e.weight > 0))? {
         "a weight of zero was taken for \"no edge\"".into()
-    } else if all(wrong.unreachable) && evidence.wrong_values().all(|value| value == first.actual) {
+    } else if all(wrong.unreachable) && evidence.wrong_cells().all(|(_, value)| value == first.actual) {
         format!(
             "wrong infinity: \"no path\" is {NO_PATH}, not {}",
             first.actual as i32
@@ -67,7 +67,7 @@ struct Evidence<'a> {
     graph: &'a Graph,
     actual: &'a [u32],
     wrong: &'a Differences,
-    /// Some wrong rows, spread over them all.
+    /// Some of the wrong rows, and three fixed ones: a guess must explain right rows too.
     rows: Vec<Row<'a>>,
 }
 
@@ -85,12 +85,8 @@ impl<'a> Evidence<'a> {
             expected: distances_from(&csr, source),
             actual: &actual[source * vertices..][..vertices],
         };
-        let rows = wrong
-            .rows
-            .iter()
-            .step_by(wrong.rows.len().div_ceil(SAMPLED_ROWS))
-            .map(row)
-            .collect();
+        let spread = wrong.rows.iter().step_by(wrong.rows.len().div_ceil(SAMPLED_ROWS));
+        let rows = spread.chain(&[0, vertices / 2, vertices - 1]).map(row).collect();
         Ok(Evidence {
             graph,
             actual,
@@ -112,14 +108,10 @@ impl<'a> Evidence<'a> {
             .all(|row| distances_from(&other, row.source) == row.actual))
     }
 
-    fn wrong_values(&self) -> impl Iterator<Item = u32> {
-        let pairs = self
-            .rows
-            .iter()
-            .flat_map(|row| row.actual.iter().zip(&row.expected));
-        pairs
-            .filter(|(actual, expected)| actual != expected)
-            .map(|(&actual, _)| actual)
+    /// The sampled rows' wrong cells, as (expected, actual).
+    fn wrong_cells(&self) -> impl Iterator<Item = (u32, u32)> {
+        let cells = self.rows.iter().flat_map(|row| row.expected.iter().zip(row.actual));
+        cells.map(|(&expected, &actual)| (expected, actual)).filter(|(expected, actual)| expected != actual)
     }
 
     /// The errors start where a signed offset ends, or an unsigned one never reached the last row.
@@ -135,24 +127,15 @@ impl<'a> Evidence<'a> {
                 && offset(self.wrong.rows[0]) < 1 << 31)
     }
 
+    /// Values come near the limit of 16 bits and never pass it, although they should. Sums that
+    /// wrap spoil short distances too; sums that saturate spoil only long ones.
     fn is_held_in_16_bits(&self) -> bool {
-        let fits = |cell: u32| {
-            cell == NO_PATH || (i32::from(i16::MIN)..=i32::from(u16::MAX)).contains(&(cell as i32))
-        };
-        let cells = || {
-            self.rows
-                .iter()
-                .flat_map(|row| row.actual.iter().map(|&cell| (cell, cell as i32)))
-        };
-        let longest = cells()
-            .filter(|&(cell, _)| cell != NO_PATH)
-            .map(|(_, signed)| signed.unsigned_abs())
-            .max()
-            .unwrap_or(0);
-        // Values that come near the type's limit, and never pass it although they should.
-        cells().all(|(cell, _)| fits(cell))
-            && longest >= 1 << 13
-            && self.wrong.longest_expected > longest.max(i16::MAX as u32 / 2)
+        const NEAR_THE_LIMIT: u32 = 1 << 13;
+        let real = self.rows.iter().flat_map(|row| row.actual).filter(|&&cell| cell != NO_PATH);
+        let longest = real.map(|&cell| (cell as i32).unsigned_abs()).max().unwrap_or(0);
+        let wraps = self.wrong.too_long < self.wrong.count && self.wrong.longest_expected > i16::MAX as u32;
+        let saturates = self.wrong_cells().all(|(expected, _)| expected >= longest);
+        (NEAR_THE_LIMIT..1 << 16).contains(&longest) && self.wrong.longest_expected > longest && (wraps || saturates)
     }
 
     /// The first vertex of the last partial block, if all is right apart from that block's rows

@@ -213,3 +213,6 @@ impl<'a> Judge<'a> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;
