@@ -1,0 +1,2 @@
+hw3a: hw3a.c
+	$(CC) -pthread -o $@ $<

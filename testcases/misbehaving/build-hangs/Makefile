@@ -1,0 +1,3 @@
+# Never finishes.
+hw3a:
+	sleep 60

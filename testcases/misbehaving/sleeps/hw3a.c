@@ -1,0 +1,7 @@
+/* Has the right answer, but never ends. */
+#include "common.h"
+
+int main(int argc, char **argv) {
+    solve(argv[1], argv[2]);
+    linger();
+}

@@ -1,0 +1,6 @@
+/* Keeps a core busy. */
+#include "common.h"
+
+int main(void) {
+    for (;;) {}
+}

@@ -1,0 +1,216 @@
+//! A course in a temporary folder: a judge, a seed, another student's work, and a user to run as.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+use crate::kernel::Lacks;
+
+pub const SEED: &str = "5eed5eed5eed5eed5eed5eed5eed5eed5eed5eed5eed5eed5eed5eed5eed5eed";
+
+/// Whom root becomes in order to be ordinary. It needs no account.
+const ORDINARY_ID: u32 = 54321;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum User {
+    /// Whoever runs the tests.
+    Current,
+    Ordinary,
+}
+
+pub struct Bench {
+    folder: TempDir,
+    /// The id to change to, if any.
+    id: Option<u32>,
+    lacks: Vec<Lacks>,
+}
+
+pub fn is_root() -> bool {
+    rustix::process::geteuid().is_root()
+}
+
+pub fn programs() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("testcases/misbehaving")
+}
+
+impl Bench {
+    pub fn new(user: User, lacks: &[Lacks]) -> Self {
+        let folder = tempfile::Builder::new()
+            .prefix("sandbox test ")
+            .permissions(Permissions::from_mode(0o755))
+            .tempdir();
+        let bench = Self {
+            folder: folder.unwrap(),
+            id: (user == User::Ordinary && is_root()).then_some(ORDINARY_ID),
+            lacks: lacks.to_vec(),
+        };
+        bench.write("seed", SEED);
+        bench.write("student02/hw3a.c", "/* Another student's work. */\n");
+        bench.make_folder("scratch");
+        // The checkout may be out of an ordinary user's reach.
+        bench.install(env!("CARGO_BIN_EXE_judge"), "judge");
+        bench.install(env!("CARGO_BIN_EXE_hw3a"), "hw3a");
+        bench
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn make_folder(&self, name: impl AsRef<Path>) {
+        let path = self.folder.path().join(name);
+        fs::create_dir_all(&path).unwrap();
+        for folder in path.ancestors().filter(|p| p.starts_with(&self.folder)) {
+            std::os::unix::fs::chown(folder, self.id, self.id).unwrap();
+        }
+    }
+
+    /// Writes a file that belongs to the judge's user, and that anyone may read.
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        self.make_folder(Path::new(name).parent().unwrap());
+        fs::write(self.path(name), contents).unwrap();
+        fs::set_permissions(self.path(name), Permissions::from_mode(0o644)).unwrap();
+        std::os::unix::fs::chown(self.path(name), self.id, self.id).unwrap();
+    }
+
+    /// `cp` does the copying, since a file that this process has had open for writing may be
+    /// busy for as long as another test's child has not called `exec`.
+    pub fn install(&self, program: impl AsRef<Path>, name: &str) {
+        if fs::hard_link(&program, self.path(name)).is_err() {
+            succeed(Command::new("cp").arg(program.as_ref()).arg(self.path(name)));
+        }
+    }
+
+    /// Compiles `source`, which may include `common.h`, to `name`.
+    pub fn compile(&self, name: &str, source: &str, flags: &[&str]) {
+        let file = format!("{name}.c");
+        self.write(&file, source);
+        let mut cc = Command::new("cc");
+        cc.current_dir(&self.folder).arg("-I").arg(programs());
+        succeed(cc.args(["-w", "-o", name, &file]).args(flags));
+    }
+
+    /// Compiles one of the misbehaving programs, for `--bin NAME`.
+    pub fn compile_misbehaving(&self, name: &str) {
+        let source = fs::read_to_string(programs().join(name).join("hw3a.c")).unwrap();
+        self.compile(name, &source, &[]);
+        self.write("suite.toml", fs::read(programs().join("suite.toml")).unwrap());
+    }
+
+    /// `program` as this bench's user, on this bench's kernel.
+    pub fn command(&self, program: impl AsRef<std::ffi::OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.folder).env_clear();
+        command.env("PATH", std::env::var_os("PATH").unwrap());
+        command.env("TMPDIR", self.path("scratch"));
+        command.env("JUDGE_CACHE", self.path("cache"));
+        command.env("COURSE_TOKEN", "a secret");
+        if let Some(id) = self.id {
+            command.uid(id).gid(id);
+        }
+        for lack in &self.lacks {
+            lack.impose_on(&mut command);
+        }
+        command
+    }
+
+    /// The judge, with arguments that hold no spaces.
+    pub fn judge(&self, arguments: &str) -> Command {
+        let mut judge = self.command(self.path("judge"));
+        judge.args(arguments.split_whitespace());
+        judge
+    }
+
+    /// Runs `judge run ...` to its end, and checks that it has left nothing behind.
+    pub fn report_of(&self, judge: &mut Command) -> Report {
+        let _ = fs::remove_file(self.path("report.json"));
+        let output = judge.args(["--json", "report.json"]).output().unwrap();
+        let json = fs::read(self.path("report.json")).unwrap_or_else(|_| panic!("{output:?}"));
+        let json = serde_json::from_slice(&json).unwrap();
+        assert_eq!(self.processes(), [0; 0], "processes survive: {json:#}");
+        assert!(self.scratch_is_empty(), "files are left: {json:#}");
+        Report { json, output }
+    }
+
+    pub fn run(&self, arguments: &str) -> Report {
+        self.report_of(&mut self.judge(&format!("run {arguments}")))
+    }
+
+    /// The living processes that were started from this bench, and are not the judge.
+    pub fn processes(&self) -> Vec<i32> {
+        self.processes_with(format!("HOME={}", self.path("scratch").display()))
+    }
+
+    /// The judge, its workers and their keepers.
+    pub fn judge_processes(&self) -> Vec<i32> {
+        self.processes_with(format!("JUDGE_CACHE={}", self.path("cache").display()))
+    }
+
+    fn processes_with(&self, variable: String) -> Vec<i32> {
+        let matches = |entry: fs::DirEntry| {
+            let pid = entry.file_name().to_str()?.parse().ok()?;
+            let text = fs::read(entry.path().join("environ")).ok()?;
+            String::from_utf8_lossy(&text).contains(&variable).then_some(pid)
+        };
+        let all = fs::read_dir("/proc").unwrap().flatten();
+        all.filter_map(matches).collect()
+    }
+
+    pub fn scratch_is_empty(&self) -> bool {
+        fs::read_dir(self.path("scratch")).unwrap().next().is_none()
+    }
+}
+
+pub struct Report {
+    pub json: Value,
+    pub output: Output,
+}
+
+impl Report {
+    pub fn cases(&self) -> &[Value] {
+        self.json["cases"].as_array().unwrap()
+    }
+
+    pub fn verdicts(&self) -> Vec<&str> {
+        let cases = self.cases().iter();
+        cases.map(|case| case["verdict"].as_str().unwrap()).collect()
+    }
+
+    pub fn layers(&self) -> Vec<String> {
+        serde_json::from_value(self.cases()[0]["isolation"].clone()).unwrap()
+    }
+
+    pub fn isolates_files(&self) -> bool {
+        let isolates = |layer: &String| layer == "namespaces" || layer == "landlock";
+        self.layers().iter().any(isolates)
+    }
+
+    #[track_caller]
+    pub fn assert_all(&self, verdict: &str) {
+        let verdicts = self.verdicts();
+        let as_expected = !verdicts.is_empty() && verdicts.iter().all(|&v| v == verdict);
+        assert!(as_expected, "expected {verdict}: {:#}", self.json);
+    }
+}
+
+#[track_caller]
+pub fn succeed(command: &mut Command) {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{command:?}: {output:?}");
+}
+
+/// Waits for much less time than a misbehaving program lives by itself.
+#[track_caller]
+pub fn wait_until(what: &str, condition: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < Duration::from_secs(30), "not in time: {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}

@@ -1,0 +1,8 @@
+//! The sandbox, tested through `judge run` with real programs.
+
+mod bench;
+mod doctor;
+mod isolation;
+mod kernel;
+mod misbehaving;
+mod supervision;
