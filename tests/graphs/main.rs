@@ -5,3 +5,9 @@ mod support;
 
 mod generate;
 mod paths;
+mod api;
+mod cat;
+mod commands;
+mod limits;
+mod scratch;
+mod text;

@@ -18,7 +18,7 @@ pub(super) fn read(preamble: &Preamble, lines: &mut Lines, builder: &mut Builder
     } else {
         &first
     };
-    let mut table = Table::new(&preamble.titles, widest, builder)?;
+    let mut table = Table::new(preamble, widest, builder)?;
     lines.table = table.has_tabs;
     lines.line.split(table.has_tabs);
     first.split(table.has_tabs);

@@ -48,7 +48,18 @@ impl Line {
     }
 
     pub(super) fn is_comment(&self) -> bool {
-        matches!(self.field(0), [b'#' | b'%', ..] | [b'/', b'/', ..])
+        starts_comment(self.field(0))
+    }
+
+    /// The line without its comment marks.
+    pub(super) fn uncommented(mut self) -> Self {
+        let marks = self
+            .text
+            .iter()
+            .take_while(|byte| b"#%/ \t".contains(byte))
+            .count();
+        self.text.drain(..marks);
+        self
     }
 
     /// A field as a whole number; `what` names it in the error.
@@ -110,9 +121,24 @@ impl Line {
 
     /// Whether a comment follows data here, as in `0 1 5  # the bridge`.
     fn remark_starts(&self, at: usize) -> bool {
-        matches!(self.text[at], b'#' | b'%')
+        starts_comment(&self.text[at..])
             && self.text[..at].last().is_some_and(u8::is_ascii_whitespace)
             && !self.fields.is_empty()
+    }
+}
+
+/// What a spreadsheet leaves in a broken cell is no comment: skipping it would lose an edge.
+fn starts_comment(text: &[u8]) -> bool {
+    match text {
+        [b'%', ..] | [b'/', b'/', ..] => true,
+        [b'#', rest @ ..] => {
+            let in_code = |byte: &&u8| matches!(byte, b'A'..=b'Z' | b'/' | b'0');
+            let (code, after) = rest.split_at(rest.iter().take_while(in_code).count());
+            let is_broken_cell =
+                code == b"N/A" || code.len() >= 3 && matches!(after, [b'!' | b'?', ..]);
+            !is_broken_cell
+        }
+        _ => false,
     }
 }
 

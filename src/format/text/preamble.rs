@@ -18,18 +18,21 @@ pub(super) struct Preamble {
     pub format: Format,
     /// Lines of words. One of them may name the columns.
     pub titles: Vec<Line>,
+    /// SNAP names its columns in a comment.
+    pub last_comment: Option<Line>,
     pub snap_count: Option<SnapCount>,
 }
 
 impl Preamble {
     /// Leaves `lines` at the banner, the problem line or the first line of numbers.
     pub(super) fn read(lines: &mut Lines) -> Result<Self> {
-        let (mut titles, mut snap_count) = (Vec::<Line>::new(), None);
+        let (mut titles, mut last_comment, mut snap_count) = (Vec::<Line>::new(), None, None);
         while lines.next_with_comments()? {
             let line = &lines.line;
             let format = if line.is_comment() {
                 if !is_banner(line) {
                     snap_count = snap_count.or_else(|| SnapCount::read(line));
+                    last_comment = Some(line.clone());
                     continue;
                 }
                 Format::MatrixMarket
@@ -52,6 +55,7 @@ impl Preamble {
             return Ok(Self {
                 format,
                 titles,
+                last_comment,
                 snap_count,
             });
         }

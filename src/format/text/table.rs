@@ -3,6 +3,7 @@
 use super::builder::Builder;
 use super::columns::Columns;
 use super::lines::{BLANKS, Line, quote};
+use super::preamble::Preamble;
 use crate::{Error, Result};
 
 pub(super) struct Table {
@@ -20,8 +21,9 @@ pub(super) struct Table {
 }
 
 impl Table {
-    /// Finds the header, if any, among the `titles` above a typical `row`.
-    pub(super) fn new(titles: &[Line], row: &Line, builder: &mut Builder) -> Result<Self> {
+    /// Finds the header, if any, above a typical `row`.
+    pub(super) fn new(preamble: &Preamble, row: &Line, builder: &mut Builder) -> Result<Self> {
+        let titles = &preamble.titles;
         let header = titles.iter().rev().find_map(|title| as_header(title, row));
         for title in titles {
             if header
@@ -50,6 +52,11 @@ impl Table {
             (table.columns, table.width) = (columns, usize::MAX);
         } else if let Some(header) = header {
             table.follow(&header, &mut builder.notes)?;
+        } else if let Some((columns, width)) = unusual_columns_in_comment(preamble, row) {
+            (table.columns, table.width) = (columns, width);
+            builder.notes.push(
+                "the columns are taken in the order that the comment above them gives".to_owned(),
+            );
         }
         Ok(table)
     }
@@ -127,6 +134,17 @@ impl Table {
         ));
         Ok(())
     }
+}
+
+/// A comment is only believed if it names the columns beyond doubt.
+fn unusual_columns_in_comment(preamble: &Preamble, row: &Line) -> Option<(Columns, usize)> {
+    let header = as_header(&preamble.last_comment.clone()?.uncommented(), row)?;
+    let columns = Columns::named_by(&header).ok()??;
+    let usual = Columns {
+        weight: columns.weight.and(Columns::USUAL.weight),
+        ..Columns::USUAL
+    };
+    (columns != usual && header.width() == row.width()).then_some((columns, header.width()))
 }
 
 /// `title`, if it is divided like the rows below it.
