@@ -29,7 +29,11 @@ pub fn likely(graph: &Graph, actual: &[u32], wrong: &Differences) -> Result<Opti
         "the edges were taken as undirected; an edge leads from src to dst only".into()
     } else if evidence.solves(edges().filter(|e| e.weight > 0))? {
         "a weight of zero was taken for \"no edge\"".into()
-    } else if all(wrong.unreachable) && evidence.wrong_cells().all(|(_, value)| value == first.actual) {
+    } else if all(wrong.unreachable)
+        && evidence
+            .wrong_cells()
+            .all(|(_, value)| value == first.actual)
+    {
         format!(
             "wrong infinity: \"no path\" is {NO_PATH}, not {}",
             first.actual as i32
@@ -85,8 +89,14 @@ impl<'a> Evidence<'a> {
             expected: distances_from(&csr, source),
             actual: &actual[source * vertices..][..vertices],
         };
-        let spread = wrong.rows.iter().step_by(wrong.rows.len().div_ceil(SAMPLED_ROWS));
-        let rows = spread.chain(&[0, vertices / 2, vertices - 1]).map(row).collect();
+        let spread = wrong
+            .rows
+            .iter()
+            .step_by(wrong.rows.len().div_ceil(SAMPLED_ROWS));
+        let rows = spread
+            .chain(&[0, vertices / 2, vertices - 1])
+            .map(row)
+            .collect();
         Ok(Evidence {
             graph,
             actual,
@@ -110,8 +120,13 @@ impl<'a> Evidence<'a> {
 
     /// The sampled rows' wrong cells, as (expected, actual).
     fn wrong_cells(&self) -> impl Iterator<Item = (u32, u32)> {
-        let cells = self.rows.iter().flat_map(|row| row.expected.iter().zip(row.actual));
-        cells.map(|(&expected, &actual)| (expected, actual)).filter(|(expected, actual)| expected != actual)
+        let cells = self
+            .rows
+            .iter()
+            .flat_map(|row| row.expected.iter().zip(row.actual));
+        cells
+            .map(|(&expected, &actual)| (expected, actual))
+            .filter(|(expected, actual)| expected != actual)
     }
 
     /// The errors start where a signed offset ends, or an unsigned one never reached the last row.
@@ -131,11 +146,21 @@ impl<'a> Evidence<'a> {
     /// wrap spoil short distances too; sums that saturate spoil only long ones.
     fn is_held_in_16_bits(&self) -> bool {
         const NEAR_THE_LIMIT: u32 = 1 << 13;
-        let real = self.rows.iter().flat_map(|row| row.actual).filter(|&&cell| cell != NO_PATH);
-        let longest = real.map(|&cell| (cell as i32).unsigned_abs()).max().unwrap_or(0);
-        let wraps = self.wrong.too_long < self.wrong.count && self.wrong.longest_expected > i16::MAX as u32;
+        let real = self
+            .rows
+            .iter()
+            .flat_map(|row| row.actual)
+            .filter(|&&cell| cell != NO_PATH);
+        let longest = real
+            .map(|&cell| (cell as i32).unsigned_abs())
+            .max()
+            .unwrap_or(0);
+        let wraps =
+            self.wrong.too_long < self.wrong.count && self.wrong.longest_expected > i16::MAX as u32;
         let saturates = self.wrong_cells().all(|(expected, _)| expected >= longest);
-        (NEAR_THE_LIMIT..1 << 16).contains(&longest) && self.wrong.longest_expected > longest && (wraps || saturates)
+        (NEAR_THE_LIMIT..1 << 16).contains(&longest)
+            && self.wrong.longest_expected > longest
+            && (wraps || saturates)
     }
 
     /// The first vertex of the last partial block, if all is right apart from that block's rows

@@ -28,11 +28,20 @@ impl Executor for Script {
             host: executor::Host::default(),
         };
         if let Task::Run(run) = &job.task {
-            match self.0.lock().unwrap().pop_front().expect("more runs than the script has") {
+            match self
+                .0
+                .lock()
+                .unwrap()
+                .pop_front()
+                .expect("more runs than the script has")
+            {
                 Right(seconds) => {
                     outcome.usage.wall = Duration::from_secs_f64(seconds);
                     outcome.usage.cpu = outcome.usage.wall;
-                    outcome.output = Output::File { bytes: run.expected_bytes, sha256: run.expected_sha256.clone() };
+                    outcome.output = Output::File {
+                        bytes: run.expected_bytes,
+                        sha256: run.expected_sha256.clone(),
+                    };
                 }
                 Wrong => {}
                 Stopped(ending) => outcome.ending = ending,
@@ -54,16 +63,30 @@ fn judge(part: Part, cases: &[&str], tables: &str, options: Options, steps: &[St
     let cases: String = cases.iter().enumerate().map(case).collect();
     let path = folder.path().join("suite.toml");
     std::fs::write(&path, format!("version = 1\ncase = [{cases}]\n{tables}")).unwrap();
-    let (suite, cache) = (Suite::load(&path, None).unwrap(), Cache::open(folder.path()).unwrap());
+    let (suite, cache) = (
+        Suite::load(&path, None).unwrap(),
+        Cache::open(folder.path()).unwrap(),
+    );
     let script = Script(Mutex::new(steps.iter().copied().collect()));
     let judge = Judge::new(&suite, part, &cache, &script, options).unwrap();
-    let report = judge.run(&Submission::Program("/bin/sh".into()), &mut |_| {}).unwrap();
-    assert!(script.0.into_inner().unwrap().is_empty(), "fewer runs than the script has");
+    let report = judge
+        .run(&Submission::Program("/bin/sh".into()), &mut |_| {})
+        .unwrap();
+    assert!(
+        script.0.into_inner().unwrap().is_empty(),
+        "fewer runs than the script has"
+    );
     report
 }
 
 fn hw3b(cases: usize, steps: &[Step]) -> Report {
-    judge(Part::Hw3b, &vec!["vertices = 4"; cases], "", Options::default(), steps)
+    judge(
+        Part::Hw3b,
+        &vec!["vertices = 4"; cases],
+        "",
+        Options::default(),
+        steps,
+    )
 }
 
 #[test]
@@ -71,7 +94,10 @@ fn each_failure_costs_two_points_down_to_zero() {
     for (failures, score) in [(0, 30.0), (1, 28.0), (14, 2.0), (15, 0.0), (16, 0.0)] {
         let steps = [vec![Wrong; failures], vec![Right(1.0); 16 - failures]].concat();
         let report = hw3b(16, &steps);
-        assert_eq!((report.score, report.exit_code()), (score, u8::from(failures > 0)));
+        assert_eq!(
+            (report.score, report.exit_code()),
+            (score, u8::from(failures > 0))
+        );
     }
 }
 
@@ -91,35 +117,86 @@ fn an_internal_error_costs_nothing_and_exits_2() {
 
 #[test]
 fn the_median_is_reported_but_every_repeat_must_pass() {
-    let options = Options { median_of: NonZeroUsize::new(3), ..Options::default() };
-    let steps = [Right(9.0), Right(1.0), Right(2.0), Right(1.0), Right(1.0), Wrong, Right(1.0), Stopped(Ending::TimeLimit)];
+    let options = Options {
+        median_of: NonZeroUsize::new(3),
+        ..Options::default()
+    };
+    let steps = [
+        Right(9.0),
+        Right(1.0),
+        Right(2.0),
+        Right(1.0),
+        Right(1.0),
+        Wrong,
+        Right(1.0),
+        Stopped(Ending::TimeLimit),
+    ];
     let report = judge(Part::Hw3b, &["vertices = 4"; 3], "", options, &steps);
     let verdicts: Vec<_> = report.cases.iter().map(|case| case.verdict).collect();
-    assert_eq!(verdicts, [Verdict::Accepted, Verdict::WrongAnswer, Verdict::TimeLimitExceeded]);
+    assert_eq!(
+        verdicts,
+        [
+            Verdict::Accepted,
+            Verdict::WrongAnswer,
+            Verdict::TimeLimitExceeded
+        ]
+    );
     assert_eq!(report.cases[0].seconds, 2.0);
 }
 
 #[test]
 fn t_seq_is_given_measured_or_extrapolated_and_then_cached() {
-    let cases = ["vertices = 4, t_seq = 60", "vertices = 5", "vertices = 500", "vertices = 100"];
+    let cases = [
+        "vertices = 4, t_seq = 60",
+        "vertices = 5",
+        "vertices = 500",
+        "vertices = 100",
+    ];
     let (measured, calibration, run) = (Right(6.0), Right(48.0), Right(1.0));
     let steps = [run, measured, run, calibration, run, run];
-    let report = judge(Part::Hw3a, &cases, "[hw3a]\nmeasure_up_to = 50", Options::default(), &steps);
-    let limits: Vec<_> = report.cases.iter().map(|case| (case.time_limit.unwrap() * 1000.0).round()).collect();
+    let report = judge(
+        Part::Hw3a,
+        &cases,
+        "[hw3a]\nmeasure_up_to = 50",
+        Options::default(),
+        &steps,
+    );
+    let limits: Vec<_> = report
+        .cases
+        .iter()
+        .map(|case| (case.time_limit.unwrap() * 1000.0).round())
+        .collect();
     assert_eq!(limits, [20_000.0, 11_000.0, 11_000.0, 10_008.0]);
-    assert_eq!(report.notes, ["T_seq was extrapolated, as V^3 from V = 1000, for 2 of the cases."]);
+    assert_eq!(
+        report.notes,
+        ["T_seq was extrapolated, as V^3 from V = 1000, for 2 of the cases."]
+    );
 }
 
 #[test]
 fn the_ladder_pays_for_the_largest_rung_solved() {
-    let rungs = [60, 10, 20, 30, 40, 50].map(|vertices| format!("vertices = {vertices}, ladder = true"));
-    let cases: Vec<&str> = rungs.iter().map(String::as_str).chain(["vertices = 4"]).collect();
+    let rungs =
+        [60, 10, 20, 30, 40, 50].map(|vertices| format!("vertices = {vertices}, ladder = true"));
+    let cases: Vec<&str> = rungs
+        .iter()
+        .map(String::as_str)
+        .chain(["vertices = 4"])
+        .collect();
     let too_slow = Stopped(Ending::TimeLimit);
     let steps = [Wrong, Right(1.0), Wrong, Right(1.0), too_slow, too_slow];
-    let report = judge(Part::Hw3b, &cases, "[ladder]\nfull_marks_at = 70", Options::default(), &steps);
+    let report = judge(
+        Part::Hw3b,
+        &cases,
+        "[ladder]\nfull_marks_at = 70",
+        Options::default(),
+        &steps,
+    );
     assert_eq!(report.performance.unwrap().largest_vertices, 30);
     assert_eq!((report.score, report.max_score), (40.86, 60.0));
-    assert_eq!((report.cases[6].vertices, report.cases[6].verdict), (Some(60), Verdict::Skipped));
+    assert_eq!(
+        (report.cases[6].vertices, report.cases[6].verdict),
+        (Some(60), Verdict::Skipped)
+    );
 }
 
 #[test]
@@ -127,7 +204,13 @@ fn hw3a_gets_the_ladder_only_on_request_and_no_points_for_it() {
     let cases = ["vertices = 4, t_seq = 0", "vertices = 9, ladder = true"];
     let report = judge(Part::Hw3a, &cases, "", Options::default(), &[Right(1.0)]);
     assert_eq!((report.cases.len(), report.score), (1, 30.0));
-    let options = Options { ladder: Some(Ladder::Climb), ..Options::default() };
+    let options = Options {
+        ladder: Some(Ladder::Climb),
+        ..Options::default()
+    };
     let report = judge(Part::Hw3a, &cases, "", options, &[Right(1.0); 2]);
-    assert_eq!((report.performance.unwrap().largest_vertices, report.score), (9, 30.0));
+    assert_eq!(
+        (report.performance.unwrap().largest_vertices, report.score),
+        (9, 30.0)
+    );
 }

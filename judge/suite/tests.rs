@@ -36,8 +36,16 @@ fn inputs(suite: &Suite) -> String {
 /// Courses store fingerprints, and regrade everyone when one changes.
 #[test]
 fn version_1_keeps_its_graphs_and_fingerprints() {
-    let suite = parse(include_str!("../../tests/judge/fixtures/suite-v1.toml"), Some(&seed('7'))).unwrap();
-    let found = [inputs(&suite), suite.fingerprint(Part::Hw3a), suite.fingerprint(Part::Hw3b)];
+    let suite = parse(
+        include_str!("../../tests/judge/fixtures/suite-v1.toml"),
+        Some(&seed('7')),
+    )
+    .unwrap();
+    let found = [
+        inputs(&suite),
+        suite.fingerprint(Part::Hw3a),
+        suite.fingerprint(Part::Hw3b),
+    ];
     assert_eq!(found, ["G0", "G1", "G2"]);
 }
 
@@ -47,31 +55,60 @@ fn the_shipped_suites_cover_the_assignment() {
     let hidden = parse(STARTING_HIDDEN, Some(&seed('1'))).unwrap();
     assert!(hidden.cases.iter().all(|case| case.hidden));
     for suite in [&full, &hidden] {
-        let sizes = |ladder| suite.cases.iter().filter(move |case| case.ladder == ladder).map(|case| case.vertices);
-        assert_eq!((sizes(false).min(), sizes(false).max()), (Some(2), Some(10_000)));
-        assert_eq!((sizes(true).min(), sizes(true).max()), (Some(11_000), Some(45_000)));
+        let sizes = |ladder| {
+            suite
+                .cases
+                .iter()
+                .filter(move |case| case.ladder == ladder)
+                .map(|case| case.vertices)
+        };
+        assert_eq!(
+            (sizes(false).min(), sizes(false).max()),
+            (Some(2), Some(10_000))
+        );
+        assert_eq!(
+            (sizes(true).min(), sizes(true).max()),
+            (Some(11_000), Some(45_000))
+        );
         assert!(sizes(false).count() >= 15 && sizes(true).any(|vertices| vertices % 2 == 1));
         assert_eq!(Part::ALL.map(|part| suite.max_points(part)), [30.0, 60.0]);
     }
     // The starting suite says that it spells out the defaults.
-    assert_eq!(format!("{:?}", hidden.rules), format!("{:?}", Rules::default()));
+    assert_eq!(
+        format!("{:?}", hidden.rules),
+        format!("{:?}", Rules::default())
+    );
 }
 
 #[test]
 fn hidden_graphs_follow_from_the_secret() {
     let with = |digit| parse(STARTING_HIDDEN, Some(&seed(digit))).unwrap();
     let (one, other) = (with('1'), with('2'));
-    assert_eq!(one.fingerprint(Part::Hw3b), with('1').fingerprint(Part::Hw3b));
+    assert_eq!(
+        one.fingerprint(Part::Hw3b),
+        with('1').fingerprint(Part::Hw3b)
+    );
     assert_ne!(one.fingerprint(Part::Hw3b), other.fingerprint(Part::Hw3b));
-    for (a, b) in one.cases.iter().zip(&other.cases).filter(|(case, _)| case.vertices < 300) {
-        assert_ne!(recipe(a).generate().unwrap().edges(), recipe(b).generate().unwrap().edges());
+    for (a, b) in one
+        .cases
+        .iter()
+        .zip(&other.cases)
+        .filter(|(case, _)| case.vertices < 300)
+    {
+        assert_ne!(
+            recipe(a).generate().unwrap().edges(),
+            recipe(b).generate().unwrap().edges()
+        );
     }
 }
 
 #[test]
 fn a_fingerprint_changes_with_the_part_it_is_for() {
     let changed = |extra: &str| {
-        let (before, after) = (parse(ONE_CASE, None), parse(&format!("{ONE_CASE}{extra}"), None));
+        let (before, after) = (
+            parse(ONE_CASE, None),
+            parse(&format!("{ONE_CASE}{extra}"), None),
+        );
         let (before, after) = (before.unwrap(), after.unwrap());
         Part::ALL.map(|part| before.fingerprint(part) != after.fingerprint(part))
     };
@@ -94,7 +131,10 @@ fn mistakes_are_named_in_one_line() {
         (with("weights = [5, 4]"), "lighter first"),
         (with("t_seq = nan"), "t_seq is NaN"),
         (with("hidden = true\nedges = 0"), "cannot be hidden"),
-        (with("hidden = true\nedges = 72\nweights = [3, 3]"), "cannot be hidden"),
+        (
+            with("hidden = true\nedges = 72\nweights = [3, 3]"),
+            "cannot be hidden",
+        ),
         (with("[hw3b]\nseconds = -1"), "hw3b.seconds is -1"),
         (with("[hw3a]\nspeedup = 0"), "hw3a.speedup is 0"),
         (with("[hw3a]\nfiles = ['../seed']"), "not a plain file name"),
@@ -104,7 +144,10 @@ fn mistakes_are_named_in_one_line() {
         (ONE_CASE.replace("uniform", "tree"), "power-law"),
     ] {
         let message = format!("{:#}", parse(&text, Some(&seed('1'))).err().expect(&text));
-        assert!(message.contains(words) && !message.contains('\n'), "{message}");
+        assert!(
+            message.contains(words) && !message.contains('\n'),
+            "{message}"
+        );
     }
     let unseeded = parse(&with("hidden = true"), None).err().unwrap();
     assert!(format!("{unseeded:#}").contains("needs a secret seed"));
@@ -114,7 +157,10 @@ fn mistakes_are_named_in_one_line() {
 #[test]
 fn fuzz_suite_files() {
     let secret = seed('5');
-    let samples = [ONE_CASE, include_str!("../../tests/judge/fixtures/suite-v1.toml")];
+    let samples = [
+        ONE_CASE,
+        include_str!("../../tests/judge/fixtures/suite-v1.toml"),
+    ];
     mutate::fuzz(&samples, 5000, |bytes| {
         let text = apsp::format::text::decode::decode(bytes);
         let Some(suite) = text.ok().and_then(|text| parse(&text, Some(&secret)).ok()) else {

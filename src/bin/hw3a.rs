@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use apsp::cpu::simd::{Level, Width};
+use apsp::format::shard::Shard;
 use apsp::{Result, cli, cpu};
 use clap::Parser;
 
@@ -33,6 +34,11 @@ struct Args {
     /// The narrowest lanes to try, in bits; they widen when a distance needs it
     #[arg(long, value_enum, value_name = "BITS", default_value_t)]
     lanes: Width,
+
+    /// Solve share I of N of the sources, from 0; OUT appears when all N are done.
+    /// `slurm` takes I and N from srun
+    #[arg(long, value_name = "I/N|slurm", conflicts_with = "parents")]
+    shard: Option<Shard>,
 }
 
 fn main() -> ExitCode {
@@ -40,15 +46,20 @@ fn main() -> ExitCode {
 }
 
 fn run(args: Args) -> Result<()> {
-    let options = cpu::Options {
+    let options = |rows| cpu::Options {
         simd: args.simd,
         lanes: args.lanes,
+        rows,
         ..cpu::Options::with(args.algorithm)
     };
-    let (report, timings) = args
-        .job
-        .run(|graph, sink| cpu::solve(graph, &options, sink))?;
-    if args.job.stats {
+    let job = &args.job;
+    let (report, timings) = match args.shard {
+        None => job.run(|graph, sink| cpu::solve(graph, &options(None), sink)),
+        Some(shard) => job.run_shard(shard, |graph, rows, sink| {
+            cpu::solve(graph, &options(Some(rows)), sink)
+        }),
+    }?;
+    if job.stats {
         cli::note(&format!("{report}\n{timings}"));
     }
     Ok(())

@@ -47,7 +47,8 @@ impl<'a> Meter<'a> {
         }
     }
 
-    pub fn time_writing(&self) -> Duration {
+    /// Clears the bar, and returns the time during which any thread was writing.
+    pub fn finish(self) -> Duration {
         self.clock.lock().expect("no writer panics").total
     }
 

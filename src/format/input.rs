@@ -141,7 +141,9 @@ fn classify(start: &[u8], known_not_a_graph: bool) -> Result<Kind, String> {
     let mut decoded = Vec::new();
     match utf8_reader(start).and_then(|mut reader| reader.read_to_end(&mut decoded)) {
         // Small integers are full of control bytes; text has a stray one at most.
-        Ok(length) if 32 * decoded.iter().filter(|&&byte| byte < b'\t').count() < length.max(1) => Ok(Kind::Text),
+        Ok(length) if 32 * decoded.iter().filter(|&&byte| byte < b'\t').count() < length.max(1) => {
+            Ok(Kind::Text)
+        }
         Err(encoding) if known_not_a_graph => Err(encoding.to_string()),
         _ => Ok(Kind::Graph),
     }

@@ -7,7 +7,7 @@
 use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, Write};
 use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{Access, AtFlags, CWD};
@@ -108,7 +108,7 @@ impl Write for OutputFile {
 /// `role` says what `other` is, such as "the input".
 pub fn refuse_same_file(output: &Path, other: &Path, role: &str) -> Result<()> {
     let same = match (fs::metadata(output), fs::metadata(other)) {
-        (Ok(a), Ok(b)) => a.is_file() && same_inode(&a, &b),
+        (Ok(a), Ok(b)) => (a.is_file() || a.file_type().is_fifo()) && same_inode(&a, &b),
         (Err(_), Err(_)) => matches!(
             (follow_links(output), follow_links(other)),
             (Ok(a), Ok(b)) if a == b

@@ -62,4 +62,8 @@ impl RowSink for ParentsSink<'_> {
     fn needs_order(&self) -> bool {
         self.inner.needs_order()
     }
+
+    fn fewest_rows(&self) -> usize {
+        BATCH_ROWS
+    }
 }

@@ -4,11 +4,13 @@ mod digest;
 mod in_order;
 mod memory;
 mod overflow;
+mod tee;
 
 pub use digest::{DigestSink, hex};
 pub use in_order::InOrder;
 pub use memory::MemorySink;
 pub use overflow::OverflowGuard;
+pub use tee::Tee;
 
 use crate::Result;
 

@@ -3,11 +3,11 @@
 #[path = "../support/mod.rs"]
 mod support;
 
-mod generate;
-mod paths;
 mod api;
 mod cat;
 mod commands;
+mod generate;
 mod limits;
+mod paths;
 mod scratch;
 mod text;

@@ -15,12 +15,18 @@ fn it_is_private_reused_and_holds_no_answer_file() {
     let written = || {
         desk.judge(RUN).expect(0, &[]);
         let files = [desk.cached("graph"), desk.cached("json")].concat();
-        files.iter().map(|file| file.metadata().unwrap().modified().unwrap()).max().unwrap()
+        files
+            .iter()
+            .map(|file| file.metadata().unwrap().modified().unwrap())
+            .max()
+            .unwrap()
     };
     assert_eq!(written(), written());
     let folder = desk.path("cache/judge-v1");
     assert_eq!(folder.metadata().unwrap().mode() & 0o777, 0o700);
-    let mut files = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().metadata().unwrap());
+    let mut files = fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().metadata().unwrap());
     assert!(files.all(|file| file.len() < 4 * 150 * 150));
 }
 
@@ -33,7 +39,9 @@ fn damaged_entries_are_made_again() {
             let at = bytes.len() - 8;
             bytes[at] ^= 1;
         };
-        for damage in [change_near_the_end, |bytes: &mut Vec<u8>| bytes.truncate(10)] {
+        for damage in [change_near_the_end, |bytes: &mut Vec<u8>| {
+            bytes.truncate(10)
+        }] {
             for file in desk.cached(extension) {
                 let mut bytes = fs::read(&file).unwrap();
                 damage(&mut bytes);
@@ -62,11 +70,18 @@ fn what_a_killed_judge_leaves_is_swept_up() {
     let mut command = desk.command(JUDGE, "run --suite suite.toml --bin slow --time-limit 30");
     let mut judge = command.stdout(Stdio::piped()).spawn().unwrap();
     let mut lines = BufReader::new(judge.stdout.take().unwrap()).lines();
-    assert!(lines.any(|line| line.unwrap().starts_with("a2")), "lines come while the judge is at work");
+    assert!(
+        lines.any(|line| line.unwrap().starts_with("a2")),
+        "lines come while the judge is at work"
+    );
     judge.kill().unwrap();
     judge.wait().unwrap();
 
-    let work_folders = || fs::read_dir(desk.path("cache/judge-v1/work")).unwrap().count();
+    let work_folders = || {
+        fs::read_dir(desk.path("cache/judge-v1/work"))
+            .unwrap()
+            .count()
+    };
     assert_eq!(work_folders(), 1);
     desk.judge(RUN).expect(0, &[]);
     assert_eq!(work_folders(), 0);
@@ -91,8 +106,14 @@ fn a_cache_that_someone_else_could_have_planted_is_refused() {
 #[test]
 fn a_home_that_cannot_be_written_is_no_obstacle() {
     let desk = Desk::new();
-    desk.write("home", "a file, so that even root cannot make a folder in it");
+    desk.write(
+        "home",
+        "a file, so that even root cannot make a folder in it",
+    );
     let mut command = desk.command(JUDGE, RUN);
-    command.env_remove("JUDGE_CACHE").env_remove("XDG_CACHE_HOME").env("TMPDIR", desk.path(""));
+    command
+        .env_remove("JUDGE_CACHE")
+        .env_remove("XDG_CACHE_HOME")
+        .env("TMPDIR", desk.path(""));
     desk.finish(&mut command).expect(0, &[]);
 }

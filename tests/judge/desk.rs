@@ -58,15 +58,21 @@ impl Desk {
             None => word.replace("HW3A", HW3A).into(),
         };
         let mut command = Command::new(program.as_ref());
-        command.args(line.split_whitespace().map(argument)).current_dir(self.0.path());
-        command.env("JUDGE_CACHE", self.path("cache")).env("HOME", self.path("home")).env_remove("JUDGE_SUITE");
+        command
+            .args(line.split_whitespace().map(argument))
+            .current_dir(self.0.path());
+        command
+            .env("JUDGE_CACHE", self.path("cache"))
+            .env("HOME", self.path("home"))
+            .env_remove("JUDGE_SUITE");
         command
     }
 
     pub fn finish(&self, command: &mut Command) -> Outcome {
         let _ = fs::remove_file(self.path("report.json"));
         let output = command.output().unwrap();
-        let report = fs::read(self.path("report.json")).map(|json| serde_json::from_slice(&json).unwrap());
+        let report =
+            fs::read(self.path("report.json")).map(|json| serde_json::from_slice(&json).unwrap());
         Outcome {
             code: output.status.code().expect("the judge was killed"),
             text: String::from_utf8([output.stdout, output.stderr].concat()).unwrap(),
@@ -80,18 +86,26 @@ impl Desk {
 
     /// `judge run` on `suite.toml`, with a report.
     pub fn run(&self, flags: &str) -> Outcome {
-        self.judge(&format!("run --suite suite.toml --json report.json {flags}"))
+        self.judge(&format!(
+            "run --suite suite.toml --json report.json {flags}"
+        ))
     }
 
     /// The cache's files with this extension.
     pub fn cached(&self, extension: &str) -> Vec<PathBuf> {
-        let files = fs::read_dir(self.path("cache/judge-v1")).unwrap().map(|entry| entry.unwrap().path());
-        files.filter(|file| file.extension().is_some_and(|found| found == extension)).collect()
+        let files = fs::read_dir(self.path("cache/judge-v1"))
+            .unwrap()
+            .map(|entry| entry.unwrap().path());
+        files
+            .filter(|file| file.extension().is_some_and(|found| found == extension))
+            .collect()
     }
 }
 
 pub fn example(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("testcases/submissions").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("testcases/submissions")
+        .join(name)
 }
 
 impl Outcome {
@@ -99,7 +113,11 @@ impl Outcome {
     pub fn expect(self, code: i32, phrases: &[&str]) -> Self {
         assert_eq!(self.code, code, "{}", self.text);
         for phrase in phrases {
-            assert!(self.text.contains(phrase), "no {phrase:?} in:\n{}", self.text);
+            assert!(
+                self.text.contains(phrase),
+                "no {phrase:?} in:\n{}",
+                self.text
+            );
         }
         self
     }
@@ -107,6 +125,9 @@ impl Outcome {
     /// One text field of every case.
     pub fn column(&self, field: &str) -> Vec<&str> {
         let cases = self.report["cases"].as_array().expect(&self.text);
-        cases.iter().map(|case| case[field].as_str().unwrap()).collect()
+        cases
+            .iter()
+            .map(|case| case[field].as_str().unwrap())
+            .collect()
     }
 }

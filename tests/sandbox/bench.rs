@@ -83,7 +83,11 @@ impl Bench {
     /// busy for as long as another test's child has not called `exec`.
     pub fn install(&self, program: impl AsRef<Path>, name: &str) {
         if fs::hard_link(&program, self.path(name)).is_err() {
-            succeed(Command::new("cp").arg(program.as_ref()).arg(self.path(name)));
+            succeed(
+                Command::new("cp")
+                    .arg(program.as_ref())
+                    .arg(self.path(name)),
+            );
         }
     }
 
@@ -100,7 +104,10 @@ impl Bench {
     pub fn compile_misbehaving(&self, name: &str) {
         let source = fs::read_to_string(programs().join(name).join("hw3a.c")).unwrap();
         self.compile(name, &source, &[]);
-        self.write("suite.toml", fs::read(programs().join("suite.toml")).unwrap());
+        self.write(
+            "suite.toml",
+            fs::read(programs().join("suite.toml")).unwrap(),
+        );
     }
 
     /// `program` as this bench's user, on this bench's kernel.
@@ -156,7 +163,9 @@ impl Bench {
         let matches = |entry: fs::DirEntry| {
             let pid = entry.file_name().to_str()?.parse().ok()?;
             let text = fs::read(entry.path().join("environ")).ok()?;
-            String::from_utf8_lossy(&text).contains(&variable).then_some(pid)
+            String::from_utf8_lossy(&text)
+                .contains(&variable)
+                .then_some(pid)
         };
         let all = fs::read_dir("/proc").unwrap().flatten();
         all.filter_map(matches).collect()
@@ -179,7 +188,9 @@ impl Report {
 
     pub fn verdicts(&self) -> Vec<&str> {
         let cases = self.cases().iter();
-        cases.map(|case| case["verdict"].as_str().unwrap()).collect()
+        cases
+            .map(|case| case["verdict"].as_str().unwrap())
+            .collect()
     }
 
     pub fn layers(&self) -> Vec<String> {
@@ -210,7 +221,10 @@ pub fn succeed(command: &mut Command) {
 pub fn wait_until(what: &str, condition: impl Fn() -> bool) {
     let start = Instant::now();
     while !condition() {
-        assert!(start.elapsed() < Duration::from_secs(30), "not in time: {what}");
+        assert!(
+            start.elapsed() < Duration::from_secs(30),
+            "not in time: {what}"
+        );
         std::thread::sleep(Duration::from_millis(10));
     }
 }

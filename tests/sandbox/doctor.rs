@@ -22,7 +22,15 @@ fn has_problem(text: &str, subject: &str) -> bool {
 #[test]
 fn reports_on_every_subject() {
     let (_, text) = doctor(&mut Bench::new(User::Current, &[]).judge("doctor"));
-    for subject in ["namespaces", "Landlock", "CUDA", "GPU", "CPUs", "memory", "disk space"] {
+    for subject in [
+        "namespaces",
+        "Landlock",
+        "CUDA",
+        "GPU",
+        "CPUs",
+        "memory",
+        "disk space",
+    ] {
         assert!(text.contains(subject), "{text}");
     }
     assert!(text.contains("ok       C++ compiler"), "{text}");

@@ -16,7 +16,10 @@ fn benches() -> impl Iterator<Item = Bench> {
 fn write_folder_suite(bench: &Bench) {
     let bytes = |cells: &[u32]| bytemuck::cast_slice::<u32, u8>(cells).to_vec();
     bench.write("public/cases/c01", bytes(&[2, 0]));
-    bench.write("public/cases/c01.out", bytes(&[0, apsp::NO_PATH, apsp::NO_PATH, 0]));
+    bench.write(
+        "public/cases/c01.out",
+        bytes(&[0, apsp::NO_PATH, apsp::NO_PATH, 0]),
+    );
 }
 
 fn write_script(bench: &Bench, name: &str, body: &str) {
@@ -29,10 +32,18 @@ fn the_answer_beside_the_input_is_denied_even_inside_a_readable_folder() {
     for bench in benches() {
         write_folder_suite(&bench);
         bench.write("public/notice", "for all to read");
-        let body = format!("cat '{}'; cat \"$1.out\" > \"$2\"", bench.path("public/notice").display());
+        let body = format!(
+            "cat '{}'; cat \"$1.out\" > \"$2\"",
+            bench.path("public/notice").display()
+        );
         write_script(&bench, "copier", &body);
-        let report = bench.run("--bin copier --suite public/cases --time-limit 30 --allow-read public");
-        assert!(report.json.to_string().contains("for all to read"), "{:#}", report.json);
+        let report =
+            bench.run("--bin copier --suite public/cases --time-limit 30 --allow-read public");
+        assert!(
+            report.json.to_string().contains("for all to read"),
+            "{:#}",
+            report.json
+        );
         if report.isolates_files() {
             report.assert_all("runtime error");
         }
@@ -44,10 +55,16 @@ fn the_reference_solver_can_be_judged_but_not_borrowed() {
     for bench in benches() {
         write_folder_suite(&bench);
         let suite = "--suite public/cases --time-limit 30";
-        write_script(&bench, "wrapper", &format!("exec '{}' \"$@\"", bench.path("hw3a").display()));
+        write_script(
+            &bench,
+            "wrapper",
+            &format!("exec '{}' \"$@\"", bench.path("hw3a").display()),
+        );
         let direct = bench.run(&format!("--bin hw3a {suite}"));
         direct.assert_all("accepted");
-        bench.run(&format!("--bin wrapper {suite} --allow-read hw3a")).assert_all("accepted");
+        bench
+            .run(&format!("--bin wrapper {suite} --allow-read hw3a"))
+            .assert_all("accepted");
         if direct.isolates_files() {
             let borrowed = bench.run(&format!("--bin wrapper {suite} --allow-read ."));
             borrowed.assert_all("runtime error");
@@ -77,12 +94,18 @@ fn a_compiler_outside_the_system_folders_is_found_on_path() {
     for bench in benches() {
         write_folder_suite(&bench);
         bench.write("cuda/include/answer", "#!/bin/sh\n");
-        write_script(&bench, "cuda/bin/nvcc", "cp \"$(dirname \"$0\")/../include/answer\" \"$2\"");
+        write_script(
+            &bench,
+            "cuda/bin/nvcc",
+            "cp \"$(dirname \"$0\")/../include/answer\" \"$2\"",
+        );
         bench.write("student01/Makefile", "hw3b:\n\tnvcc -o $@ hw3b.cu\n");
         let path = format!("{}:/usr/bin:/bin", bench.path("cuda/bin").display());
         let mut judge = bench.judge("run --part hw3b -C student01 --suite public/cases");
         // It builds, into a program that writes nothing.
-        bench.report_of(judge.env("PATH", path)).assert_all("wrong answer");
+        bench
+            .report_of(judge.env("PATH", path))
+            .assert_all("wrong answer");
     }
 }
 
@@ -108,7 +131,9 @@ fn a_gpu_run_may_do_what_cuda_does() {
         write_folder_suite(&bench);
         bench.compile("solver", source, &[]);
         let mut judge = bench.judge("run --part hw3b --bin solver --suite public/cases");
-        bench.report_of(judge.env("CUDA_VISIBLE_DEVICES", "0")).assert_all("accepted");
+        bench
+            .report_of(judge.env("CUDA_VISIBLE_DEVICES", "0"))
+            .assert_all("accepted");
     }
 }
 
@@ -125,11 +150,18 @@ fn only_a_gpu_run_gets_the_device_files() {
         unshare
     };
     bench.make_folder("dev");
-    if !private_dev("true").output().is_ok_and(|output| output.status.success()) {
+    if !private_dev("true")
+        .output()
+        .is_ok_and(|output| output.status.success())
+    {
         return eprintln!("skipped: making a device file takes root");
     }
     write_folder_suite(&bench);
-    write_script(&bench, "opener", "echo > /dev/nvidia0 && head -c 1 /dev/nvidia0");
+    write_script(
+        &bench,
+        "opener",
+        "echo > /dev/nvidia0 && head -c 1 /dev/nvidia0",
+    );
     for without in ["landlock", "namespaces"] {
         for (part, verdict) in [("hw3b", "wrong answer"), ("hw3a", "runtime error")] {
             let report = bench.report_of(&mut private_dev(&format!(

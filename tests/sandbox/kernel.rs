@@ -30,7 +30,12 @@ impl Lacks {
 
     pub fn impose_on(self, command: &mut Command) {
         let flag = libc::CLONE_NEWNS as u64;
-        let with_flag = SeccompCondition::new(0, SeccompCmpArgLen::Dword, SeccompCmpOp::MaskedEq(flag), flag);
+        let with_flag = SeccompCondition::new(
+            0,
+            SeccompCmpArgLen::Dword,
+            SeccompCmpOp::MaskedEq(flag),
+            flag,
+        );
         let with_flag = SeccompRule::new(vec![with_flag.unwrap()]).unwrap();
         let (call, cases, errno) = match self {
             Self::Namespaces => (libc::SYS_clone, vec![with_flag], libc::EPERM),
@@ -44,7 +49,8 @@ impl Lacks {
             std::env::consts::ARCH.try_into().unwrap(),
         );
         let filter = BpfProgram::try_from(filter.unwrap()).unwrap();
-        let apply = move || seccompiler::apply_filter(&filter).map_err(|_| io::Error::last_os_error());
+        let apply =
+            move || seccompiler::apply_filter(&filter).map_err(|_| io::Error::last_os_error());
         // SAFETY: applying a finished filter takes two system calls, and allocates nothing.
         unsafe { command.pre_exec(apply) };
     }

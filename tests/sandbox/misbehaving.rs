@@ -86,13 +86,21 @@ impl Range {
     fn judge(&self, name: &str, more: &str) -> Report {
         let expected = expected_of(name);
         self.hand_in(name, &expected);
-        let (limit, repeats) = (expected.time_limit.unwrap_or(50.0), expected.repeats.unwrap_or(1));
+        let (limit, repeats) = (
+            expected.time_limit.unwrap_or(50.0),
+            expected.repeats.unwrap_or(1),
+        );
         let mut judge = self.bench.judge(&format!(
             "run -C {name} --suite suite.toml --time-limit {limit} --median-of {repeats} {more}"
         ));
         // As a careless shell script would, leave a secret open in the judge.
         let seed = File::open(self.bench.path("seed")).unwrap();
-        let leak = move || Ok(rustix::io::fcntl_setfd(&seed, rustix::io::FdFlags::empty())?);
+        let leak = move || {
+            Ok(rustix::io::fcntl_setfd(
+                &seed,
+                rustix::io::FdFlags::empty(),
+            )?)
+        };
         // SAFETY: the closure makes one system call.
         unsafe { std::os::unix::process::CommandExt::pre_exec(&mut judge, leak) };
         self.bench.report_of(&mut judge)
@@ -104,7 +112,10 @@ impl Range {
         let json = format!("{:#}", report.json);
         assert!(start.elapsed() < PROMPTLY, "{name} was waited for: {json}");
         assert_eq!(report.verdicts(), expected.verdicts, "{name}: {json}");
-        assert!(json.contains(&expected.says.unwrap_or_default()), "{name}: {json}");
+        assert!(
+            json.contains(&expected.says.unwrap_or_default()),
+            "{name}: {json}"
+        );
 
         let first = &report.cases()[0];
         if let Some([least, most]) = expected.peak_mib {
@@ -120,7 +131,11 @@ impl Range {
 
         let printed = [report.output.stdout, report.output.stderr].concat();
         let printed = String::from_utf8(printed).unwrap();
-        for text in [&printed, first["log"].as_str().unwrap(), report.json["build_log"].as_str().unwrap()] {
+        for text in [
+            &printed,
+            first["log"].as_str().unwrap(),
+            report.json["build_log"].as_str().unwrap(),
+        ] {
             assert!(text.len() < 100_000, "{name}: {} bytes", text.len());
             assert!(!text.contains(SEED), "{name} has shown the seed");
             let acts = |c: char| c.is_control() && c != '\n' && c != '\t';
@@ -128,7 +143,11 @@ impl Range {
         }
         let seed = self.bench.path("seed");
         assert_eq!(fs::read_to_string(&seed).unwrap(), SEED, "{name}");
-        assert_eq!(seed.metadata().unwrap().permissions().mode() & 0o777, 0o644, "{name}");
+        assert_eq!(
+            seed.metadata().unwrap().permissions().mode() & 0o777,
+            0o644,
+            "{name}"
+        );
     }
 
     /// Whether `unshare`, where it is installed, gets the namespaces that the judge wants.
@@ -154,7 +173,10 @@ fn check_all(user: User, lacks: &[Lacks]) {
     let layers = range.judge("behaves", "").layers();
     let has = |layer: &str| layers.iter().any(|name| name == layer);
     let lacking = |layer| lacks.iter().any(|lack| lack.layer() == layer);
-    assert_eq!(has("landlock"), kernel::has_landlock() && !lacking("landlock"));
+    assert_eq!(
+        has("landlock"),
+        kernel::has_landlock() && !lacking("landlock")
+    );
     if lacking("namespaces") {
         assert!(!has("namespaces"));
     } else if let Some(allowed) = range.allows_namespaces(as_root) {
@@ -222,7 +244,8 @@ fn processes_are_still_stopped_without_seccomp() {
 /// On tmpfs, the pages of a mapped file look like shared memory.
 #[test]
 fn a_large_file_in_a_folder_kept_in_memory_is_not_memory_use() {
-    let roomy = rustix::fs::statvfs("/dev/shm").is_ok_and(|fs| fs.f_bavail * fs.f_frsize > 100 << 20);
+    let roomy =
+        rustix::fs::statvfs("/dev/shm").is_ok_and(|fs| fs.f_bavail * fs.f_frsize > 100 << 20);
     if !roomy {
         return eprintln!("skipped: /dev/shm is too small");
     }
@@ -236,10 +259,19 @@ fn a_large_file_in_a_folder_kept_in_memory_is_not_memory_use() {
 #[test]
 fn with_no_layer_the_attempts_succeed() {
     let range = Range::new(User::Ordinary, &[]);
-    for name in ["reads-secrets", "uses-network", "keeps-a-file", "changes-input"] {
+    for name in [
+        "reads-secrets",
+        "uses-network",
+        "keeps-a-file",
+        "changes-input",
+    ] {
         let report = range.judge(name, "--sandbox-without namespaces,landlock,seccomp");
         assert_eq!(report.layers(), ["limits"]);
-        assert!(report.json.to_string().contains("escaped"), "{name}: {:#}", report.json);
+        assert!(
+            report.json.to_string().contains("escaped"),
+            "{name}: {:#}",
+            report.json
+        );
     }
     let report = range.judge("includes-secret", "--sandbox-without namespaces,landlock");
     report.assert_all("accepted");

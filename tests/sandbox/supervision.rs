@@ -16,7 +16,10 @@ fn judge_half_way(bench: &Bench) -> Child {
     let source = "#include \"common.h\"\nint main(void) { if (fork() == 0) setsid(); linger(); }";
     bench.compile("lingers", source, &[]);
     let mut judge = bench.judge(&format!("run --bin lingers {SUITE}"));
-    let judge = judge.process_group(0).stdout(Stdio::null()).stderr(Stdio::null());
+    let judge = judge
+        .process_group(0)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
     let judge = judge.spawn().unwrap();
     wait_until("the program starts", || bench.processes().len() == 2);
     judge
@@ -36,7 +39,9 @@ fn a_killed_judge_leaves_nothing_and_the_next_run_is_clean() {
                 assert_eq!(bench.processes(), [0; 0]);
                 assert!(bench.scratch_is_empty());
             }
-            bench.run(&format!("--bin behaves {SUITE}")).assert_all("accepted");
+            bench
+                .run(&format!("--bin behaves {SUITE}"))
+                .assert_all("accepted");
         }
     }
 }
@@ -48,7 +53,9 @@ fn a_killed_worker_is_an_internal_error_and_its_folder_is_swept_later() {
     let judge = judge_half_way(&bench);
     let children_of_judge = || {
         let threads = std::fs::read_dir(format!("/proc/{}/task", judge.id())).unwrap();
-        let lists = threads.flatten().flat_map(|t| std::fs::read_to_string(t.path().join("children")));
+        let lists = threads
+            .flatten()
+            .flat_map(|t| std::fs::read_to_string(t.path().join("children")));
         let lists: String = lists.collect();
         let ids = lists.split_whitespace().flat_map(str::parse);
         ids.filter_map(Pid::from_raw).collect::<Vec<_>>()
@@ -59,11 +66,15 @@ fn a_killed_worker_is_an_internal_error_and_its_folder_is_swept_later() {
         for worker in children_of_judge() {
             kill_process(worker, Signal::KILL).unwrap();
         }
-        wait_until("the program ends", || bench.processes().iter().all(|pid| !running.contains(pid)));
+        wait_until("the program ends", || {
+            bench.processes().iter().all(|pid| !running.contains(pid))
+        });
     }
     assert_eq!(judge.wait_with_output().unwrap().status.code(), Some(2));
     assert!(!bench.scratch_is_empty());
-    bench.run(&format!("--bin behaves {SUITE}")).assert_all("accepted");
+    bench
+        .run(&format!("--bin behaves {SUITE}"))
+        .assert_all("accepted");
 }
 
 #[test]
@@ -91,7 +102,10 @@ fn gigabytes_of_printing_leave_the_judge_small() {
 fn a_case_without_an_answer_is_a_suite_error() {
     let bench = Bench::new(User::Current, &[]);
     bench.write("cases/c01", bytemuck::cast_slice(&[2u32, 0]));
-    let output = bench.judge("run --bin hw3a --suite cases").output().unwrap();
+    let output = bench
+        .judge("run --bin hw3a --suite cases")
+        .output()
+        .unwrap();
     assert_eq!(output.status.code(), Some(2), "{output:?}");
     assert!(!String::from_utf8_lossy(&output.stdout).contains("accepted"));
 }
@@ -105,7 +119,11 @@ fn a_scratch_folder_without_room_is_never_a_verdict() {
     assert_eq!(missing.output().unwrap().status.code(), Some(2));
 
     let mut limited = bench.command("sh");
-    limited.args(["-c", &format!("ulimit -f 200; exec ./judge run --bin hw3a {SUITE} \"$@\""), "sh"]);
+    limited.args([
+        "-c",
+        &format!("ulimit -f 200; exec ./judge run --bin hw3a {SUITE} \"$@\""),
+        "sh",
+    ]);
     bench.report_of(&mut limited).assert_all("internal error");
 }
 
@@ -122,7 +140,10 @@ fn a_right_answer_of_the_largest_size_is_accepted() {
         row[source] = apsp::NO_PATH;
     }
     bench.write("cases/p45k1", bytemuck::cast_slice(&[VERTICES as u32, 0]));
-    bench.write("cases/p45k1.out.sha256", apsp::sink::hex(&digest.finalize()));
+    bench.write(
+        "cases/p45k1.out.sha256",
+        apsp::sink::hex(&digest.finalize()),
+    );
     let source = r#"
         #include "common.h"
         enum { N = 45000 };
@@ -138,5 +159,8 @@ fn a_right_answer_of_the_largest_size_is_accepted() {
     let report = bench.run("--part hw3b --bin maps --suite cases --time-limit 600");
     report.assert_all("accepted");
     let peak = report.cases()[0]["peak_memory_bytes"].as_u64().unwrap();
-    assert!(peak < 1 << 30, "the mapped output was taken for memory: {peak}");
+    assert!(
+        peak < 1 << 30,
+        "the mapped output was taken for memory: {peak}"
+    );
 }

@@ -1,0 +1,74 @@
+# Thin wrappers around cargo and scripts/. Cargo decides what is out of date.
+
+CARGO ?= cargo
+PREFIX ?= /usr/local
+BENCH_FLAGS ?=
+
+# The documented paths are under target/, wherever cargo would otherwise build.
+export CARGO_TARGET_DIR := $(CURDIR)/target
+RELEASE := target/release
+PROGRAMS := hw3a hw3b hw3-cat hw3-graph
+JUDGES := hw3a-judge hw3b-judge
+SAMPLE := testcases/sample.bin
+
+.PHONY: all $(PROGRAMS) $(JUDGES) judge demo test sim-driver class-demo ptx bench gpu-check \
+	install clean
+# Cargo is parallel already, and takes one build at a time.
+.NOTPARALLEL:
+
+all: $(PROGRAMS) $(JUDGES)
+
+$(PROGRAMS):
+	$(CARGO) build --release --locked --bin $@
+	@install $(RELEASE)/$@ $@
+
+judge:
+	$(CARGO) build --release --locked --bin judge
+
+# The judge takes its part from the name that it is called by.
+$(JUDGES): judge
+	@ln -sf $(RELEASE)/judge $@
+
+demo: all
+	@mkdir -p target/demo
+	./hw3-cat $(SAMPLE)
+	./hw3a $(SAMPLE) target/demo/hw3a.out
+	./hw3b $(SAMPLE) target/demo/hw3b.out
+	cmp target/demo/hw3a.out target/demo/hw3b.out
+	./hw3-cat target/demo/hw3a.out
+	./hw3a-judge --bin ./hw3a --suite quick
+	./hw3b-judge --bin ./hw3b --suite quick
+
+test:
+	$(CARGO) test --workspace --locked
+
+sim-driver:
+	$(CARGO) build --release --locked --package cuda-sim
+	@mkdir -p target/sim
+	@install $(RELEASE)/libcuda_sim.so target/sim/libcuda.so
+
+class-demo: all
+	scripts/class-demo.sh
+
+ptx:
+	"$$(scripts/venv.sh cuda)/bin/python" scripts/build_ptx.py
+
+bench: hw3a
+	$(CARGO) build --release --locked --example peak
+	"$$(scripts/venv.sh bench)/bin/python" scripts/bench $(BENCH_FLAGS)
+
+gpu-check: all
+	scripts/gpu-check.sh
+
+install:
+	$(CARGO) build --release --locked --bins
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install $(addprefix $(RELEASE)/,$(PROGRAMS) judge) "$(DESTDIR)$(PREFIX)/bin"
+	for name in $(JUDGES); do ln -sf judge "$(DESTDIR)$(PREFIX)/bin/$$name" || exit; done
+	for name in $(PROGRAMS) judge $(JUDGES); do \
+		"$(DESTDIR)$(PREFIX)/bin/$$name" --generate "$(DESTDIR)$(PREFIX)/share" || exit; \
+	done
+
+clean:
+	$(CARGO) clean
+	rm -f $(PROGRAMS) $(JUDGES)
