@@ -2,12 +2,16 @@
 
 mod answers;
 mod commands;
+mod course;
 mod digest;
 mod doctor;
 mod examples;
 mod executor;
 mod feedback;
 mod judging;
+#[cfg(test)]
+#[path = "../tests/support/mutate.rs"]
+mod mutate;
 mod part;
 mod reduce;
 mod report;
@@ -50,6 +54,8 @@ enum Command {
     CheckSuite(commands::check_suite::Args),
     /// Report isolation, compilers, GPU, CPUs and disk space, with remedies
     Doctor(doctor::Args),
+    #[command(flatten)]
+    Course(course::Command),
     #[command(name = executor::SUBCOMMAND, hide = true)]
     ExecuteJob,
 }
@@ -73,6 +79,7 @@ fn dispatch(arguments: Vec<OsString>) -> Result<ExitCode> {
         Command::Shrink(args) => commands::shrink::run(args),
         Command::CheckSuite(args) => commands::check_suite::run(args),
         Command::Doctor(args) => doctor::run(args),
+        Command::Course(command) => course::run(command),
         Command::ExecuteJob => Ok(executor::serve()),
     }
 }

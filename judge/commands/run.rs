@@ -13,6 +13,7 @@ use glob::Pattern;
 
 use super::flags::{SubmissionFlags, SuiteFlags};
 use crate::answers::Cache;
+use crate::course::{CourseFlag, Offer};
 use crate::executor;
 use crate::judging::{Judge, Ladder, Options};
 use crate::part::Part;
@@ -51,6 +52,9 @@ pub struct Args {
     /// Also write the report to this file, as JSON
     #[arg(long, value_name = "FILE")]
     json: Option<PathBuf>,
+
+    #[command(flatten)]
+    course: CourseFlag,
 
     #[command(flatten)]
     executor: executor::Settings,
@@ -98,6 +102,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         suite.name,
         terminal::host_line(&judge.host())
     ));
+    let offer = Offer::new(&args.course, &submission, part);
     let report = judge.run(&submission, &mut |case| say(&terminal::case_line(case)))?;
     say(&terminal::summary(&report));
     if let Some(mut file) = json {
@@ -106,5 +111,6 @@ pub fn run(args: Args) -> Result<ExitCode> {
             .with_context(|| format!("cannot write {}", file.path().display()))?;
         file.commit()?;
     }
+    offer.map(Offer::ask).transpose()?;
     Ok(report.exit_code().into())
 }

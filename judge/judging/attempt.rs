@@ -92,7 +92,8 @@ impl Judge<'_> {
             keep_wrong_output: explain.then(|| kept.clone()),
             ..run_of(&program.path, problem)
         };
-        let outcome = self.execute(Task::Run(run), limits)?;
+        let wall = limits.wall.mul_f64(1.0 + self.options.overtime);
+        let outcome = self.execute(Task::Run(run), Limits { wall, ..limits })?;
 
         let verdict = verdict_of(&outcome, problem, &limits);
         let feedback = match verdict {
@@ -126,11 +127,11 @@ pub fn is_right(output: &Output, problem: &Problem) -> bool {
 
 fn verdict_of(outcome: &Outcome, problem: &Problem, limits: &Limits) -> Verdict {
     match outcome.ending {
+        // The assignment asks for a time *shorter* than the limit.
+        _ if outcome.usage.wall >= limits.wall => Verdict::TimeLimitExceeded,
         Ending::TimeLimit => Verdict::TimeLimitExceeded,
         Ending::MemoryLimit => Verdict::MemoryLimitExceeded,
         Ending::FileLimit | Ending::LogLimit => Verdict::OutputLimitExceeded,
-        // The assignment asks for a time *shorter* than the limit.
-        Ending::Exited(0) if outcome.usage.wall >= limits.wall => Verdict::TimeLimitExceeded,
         Ending::Exited(0) if is_right(&outcome.output, problem) => Verdict::Accepted,
         Ending::Exited(0) => Verdict::WrongAnswer,
         Ending::Exited(_) | Ending::Signalled(_) | Ending::ProcessLimit => Verdict::RuntimeError,

@@ -36,6 +36,9 @@ pub struct Options {
     pub median_of: Option<NonZeroUsize>,
     /// Seconds for every case, in place of the suite's limits.
     pub time_limit: Option<f64>,
+    /// A run is stopped only this share past its limit, so that a near miss shows its true time.
+    /// The verdict is the same as without it.
+    pub overtime: f64,
     /// By default hw3b climbs the ladder and hw3a leaves it out.
     pub ladder: Option<Ladder>,
     /// What submissions must not read, besides the suite and the cache.

@@ -1,9 +1,7 @@
 use apsp::format::binary;
 
 use super::*;
-
-#[path = "../../tests/support/mutate.rs"]
-mod mutate;
+use crate::mutate;
 
 const ONE_CASE: &str = "version = 1\n[[case]]\nname = 'a'\nfamily = 'uniform'\nvertices = 9\n";
 

@@ -1,0 +1,208 @@
+//! `judge demo` and `judge override`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::StaffFlags;
+use crate::course::decision::{Decision, Item, MAX_DEMO_POINTS, parse_points};
+use crate::course::gradebook::{Gradebook, Student};
+use crate::course::layout::Course;
+use crate::course::scoreboard;
+use crate::course::sheet::{Row, Sheet};
+use crate::course::store::Store;
+use crate::course::table::{count, one_line};
+use crate::course::time::Deadline;
+use crate::report::terminal::say;
+
+/// As a value, takes a decision back.
+const NONE: &str = "none";
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+A file needs the columns `student` and `points`, and may have `reason`. Rows with no points are
+passed over. If any row is wrong, none is entered.
+
+Examples:
+  judge demo ada 9.5 --reason 'clear on all three phases'
+  judge demo --csv demos.csv --reason 'demos of 3 August'")]
+pub struct DemoArgs {
+    /// The student's login name
+    #[arg(required_unless_present = "csv", requires = "points")]
+    student: Option<String>,
+
+    /// From 0 to 10, or `none` to take the points back
+    #[arg(allow_negative_numbers = true, requires = "reason")]
+    points: Option<String>,
+
+    /// Read the points from a CSV file, as any spreadsheet saves it
+    #[arg(long, value_name = "FILE", conflicts_with = "student")]
+    csv: Option<PathBuf>,
+
+    /// Why; for a file, the reason of the rows that give none
+    #[arg(long, value_name = "TEXT")]
+    reason: Option<String>,
+
+    #[command(flatten)]
+    staff: StaffFlags,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  judge override ada hw3a 28 --reason 'one case was lost to a faulty node'
+  judge override ada deadline '2027-08-04 11:59:59' --reason 'medical note'
+  judge override ada hw3a-submission 3fa9c2d41b07 --reason 'the last one was sent by mistake'
+  judge override ada hw3a none --reason 'rejudged instead'")]
+pub struct OverrideArgs {
+    /// The student's login name
+    student: String,
+
+    /// What to set
+    item: Item,
+
+    /// Points, a time or a receipt; or `none` to take an override back
+    #[arg(allow_negative_numbers = true)]
+    value: String,
+
+    /// Why; it is kept, and shown with the grade
+    #[arg(long, value_name = "TEXT")]
+    reason: String,
+
+    #[command(flatten)]
+    staff: StaffFlags,
+}
+
+pub fn demo(args: DemoArgs) -> Result<()> {
+    let reason = args.reason.unwrap_or_default();
+    enter(&args.staff, |book| {
+        match (&args.csv, &args.student, &args.points) {
+            (Some(file), ..) => read_demos(book, file, &reason),
+            (_, Some(login), Some(points)) => {
+                Ok(vec![decide(book, login, Item::Demo, points, &reason)?])
+            }
+            _ => bail!("give a student and points, or --csv FILE"),
+        }
+    })
+}
+
+pub fn overrule(args: OverrideArgs) -> Result<()> {
+    let OverrideArgs {
+        student,
+        item,
+        value,
+        reason,
+        staff,
+    } = args;
+    enter(&staff, |book| {
+        Ok(vec![decide(book, &student, item, &value, &reason)?])
+    })
+}
+
+/// Stores the decisions that change something, all of them or none.
+fn enter(staff: &StaffFlags, make: impl FnOnce(&Gradebook) -> Result<Vec<Decision>>) -> Result<()> {
+    let (course, store) = staff.open()?;
+    let records = store.records()?;
+    let book = Gradebook::new(&course.config, &records);
+    let (mut new, mut lines) = (Vec::new(), Vec::new());
+    for decision in make(&book)? {
+        let old = book.student(&decision.student)?.decision(decision.item);
+        let remark = match old {
+            Some(old) if (&old.value, &old.reason) == (&decision.value, &decision.reason) => {
+                lines.push(format!("{}: {decision}, as before", decision.student));
+                continue;
+            }
+            Some(old) => format!(", in place of {old}"),
+            None => String::new(),
+        };
+        lines.push(format!("{}: {decision}{remark}", decision.student));
+        new.push(decision);
+    }
+    store.atomically(|| {
+        new.iter()
+            .try_for_each(|decision| store.add_decision(decision))
+    })?;
+    lines.iter().for_each(|line| say(&one_line(line)));
+    follow_up(&course, &store, &new)
+}
+
+/// Points are private, but a deadline or a receipt changes which submissions are valid.
+fn follow_up(course: &Course, store: &Store, decisions: &[Decision]) -> Result<()> {
+    let is_points =
+        |decision: &Decision| Item::POINTS.contains(&decision.item) || decision.item == Item::Total;
+    if decisions.iter().all(is_points) {
+        return Ok(());
+    }
+    say("run `judge grade` to judge any submission that this lets in");
+    scoreboard::publish(course, store)
+}
+
+fn decide(book: &Gradebook, login: &str, item: Item, text: &str, reason: &str) -> Result<Decision> {
+    let student = book.student(login)?;
+    let value = match item {
+        _ if text == NONE => {
+            ensure!(
+                student.decision(item).is_some(),
+                "{login} has no {} to take back",
+                item.name()
+            );
+            None
+        }
+        Item::Deadline => Some(Deadline::parse(text, Some(&book.config.zone()))?.to_string()),
+        Item::Hw3aSubmission | Item::Hw3bSubmission => Some(find_receipt(student, item, text)?),
+        _ => Some(parse_points(text, book.max_points(item))?.to_string()),
+    };
+    Decision::new(login, item, value, reason)
+}
+
+fn find_receipt(student: &Student, item: Item, start: &str) -> Result<String> {
+    let mut found = student.submissions.iter().filter(|submission| {
+        Item::submission(submission.part) == item && submission.receipt.starts_with(start)
+    });
+    match (found.next(), found.next()) {
+        (Some(only), None) if !start.is_empty() => Ok(only.receipt.clone()),
+        _ => bail!(
+            "{start:?} is not the receipt of one {}; `judge show {}` lists them",
+            item.name(),
+            student.login
+        ),
+    }
+}
+
+fn read_demos(book: &Gradebook, file: &Path, usual_reason: &str) -> Result<Vec<Decision>> {
+    let sheet = Sheet::read(file)?;
+    let read = || -> Result<_> {
+        let points = sheet.column(&["demo", "demopoints", "points", "score"])?;
+        ensure!(
+            points.is_some(),
+            "no column is headed `points` (or demo, score)"
+        );
+        let reason = sheet.column(&["reason", "comment", "note", "notes"])?;
+        let (filled, empty): (Vec<&Row>, Vec<&Row>) = sheet
+            .rows
+            .iter()
+            .partition(|row| !row.cell(points).is_empty());
+        let decision = |row: &Row| {
+            let reason = Some(row.cell(reason))
+                .filter(|text| !text.is_empty())
+                .unwrap_or(usual_reason);
+            let value = parse_points(row.cell(points), MAX_DEMO_POINTS)?.to_string();
+            Decision::new(
+                book.student(&row.student)?.login,
+                Item::Demo,
+                Some(value),
+                reason,
+            )
+        };
+        let numbered = |row: &Row| decision(row).with_context(|| format!("line {}", row.line));
+        let decisions = filled.into_iter().map(numbered).collect::<Result<_>>()?;
+        if !empty.is_empty() {
+            say(&format!(
+                "passed over {} with no points",
+                count(empty.len(), "row")
+            ));
+        }
+        Ok(decisions)
+    };
+    read().with_context(|| format!("nothing was entered from {}", file.display()))
+}

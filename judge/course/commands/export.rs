@@ -1,0 +1,204 @@
+//! `judge export`.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, bail, ensure};
+use apsp::cli::{note, printable};
+use apsp::format::output::refuse_same_file;
+use jiff::Timestamp;
+
+use super::StaffFlags;
+use crate::course::decision::Item;
+use crate::course::export::{csv, gradescope, json};
+use crate::course::gradebook::{Grade, Gradebook, Standing};
+use crate::course::layout::{Course, Readers, replace_file};
+use crate::course::store::Records;
+use crate::course::table::count;
+use crate::part::Part;
+use crate::report::Report;
+use crate::suite::read_text;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    /// A row a student
+    Csv,
+    /// The same CSV with a byte-order mark, without which Excel garbles names that are not ASCII
+    Excel,
+    /// Each grade with the runs and decisions behind it
+    Json,
+    /// One run as results.json; needs --student or --report
+    Gradescope,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Exit status: 0 if written; 1 if written, but `judge grade` has work left; 2 if not written.
+
+Examples:
+  judge export --course /srv/hw3 -o grades.csv
+  judge export --format gradescope --student ada --part hw3a -o results.json
+  judge export --format gradescope --report run.json -o results.json")]
+pub struct Args {
+    /// Where to write, readable by you alone [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// What to write [default: gradescope for one run, json for a FILE named so, or else csv]
+    #[arg(long)]
+    format: Option<Format>,
+
+    /// For Gradescope: the run that counts for this student
+    #[arg(long, value_name = "LOGIN")]
+    student: Option<String>,
+
+    /// For Gradescope: which of the student's programs [default: hw3a]
+    #[arg(long, requires = "student")]
+    part: Option<Part>,
+
+    /// For Gradescope: a run that `judge run --json` saved; it needs no course
+    #[arg(long, value_name = "FILE", conflicts_with = "student")]
+    report: Option<PathBuf>,
+
+    #[command(flatten)]
+    staff: StaffFlags,
+}
+
+impl Args {
+    fn format(&self) -> Result<Format> {
+        let is_one_run = self.student.is_some() || self.report.is_some();
+        let extension = self
+            .output
+            .as_deref()
+            .and_then(Path::extension)
+            .unwrap_or_default();
+        let format = self
+            .format
+            .unwrap_or(match extension.to_ascii_lowercase().to_str() {
+                _ if is_one_run => Format::Gradescope,
+                Some("json") => Format::Json,
+                _ => Format::Csv,
+            });
+        ensure!(
+            is_one_run == (format == Format::Gradescope),
+            "--format gradescope takes --student or --report, and the other formats take neither"
+        );
+        Ok(format)
+    }
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let format = args.format()?;
+    if let Some(report) = &args.report {
+        return convert(report, args.output.as_deref()).map(|()| ExitCode::SUCCESS);
+    }
+    let (course, store) = args.staff.open()?;
+    let records = store.records()?;
+    let book = Gradebook::new(&course.config, &records);
+    let grades = book.grades();
+    let text = match (&args.student, format) {
+        (Some(login), _) => one_run(&book, login, args.part.unwrap_or(Part::Hw3a))?,
+        (None, Format::Json) => json::render(&book, &grades)?,
+        (None, Format::Excel) => format!("\u{feff}{}", csv::render(&book, &grades)?),
+        (None, _) => csv::render(&book, &grades)?,
+    };
+    match &args.output {
+        Some(path) => course.write_report(path, text.as_bytes(), Readers::Staff)?,
+        None => print(&text)?,
+    }
+    if format == Format::Csv && !text.is_ascii() {
+        note("note: some text is not ASCII; for Excel, use --format excel");
+    }
+    let is_incomplete = args.student.is_none() && warn_if_unfinished(&book, &grades);
+    let is_stale = warn_if_suite_changed(&course, &records);
+    Ok(ExitCode::from(u8::from(is_incomplete || is_stale)))
+}
+
+fn one_run(book: &Gradebook, login: &str, part: Part) -> Result<String> {
+    let student = book.student(login)?;
+    let is_overridden =
+        |item: &Item| item.part() == Some(part) && student.decision(*item).is_some();
+    if Item::POINTS.iter().any(is_overridden) {
+        note("warning: this is the run's own score, without the student's override");
+    }
+    match book.standing(student, part) {
+        Standing::Judged(_, run) => gradescope::render(&run.report),
+        Standing::Waiting => bail!("{login}'s {part} has not been judged; run `judge grade`"),
+        Standing::Absent => bail!("{login} has no {part} submission on time"),
+    }
+}
+
+fn convert(file: &Path, output: Option<&Path>) -> Result<()> {
+    let report: Report = serde_json::from_str(&read_text(file)?)
+        .with_context(|| format!("{} is not a report of `judge run --json`", file.display()))?;
+    let text = gradescope::render(&report)?;
+    let Some(output) = output else {
+        return print(&text);
+    };
+    refuse_same_file(output, file, "the report")?;
+    replace_file(output, text.as_bytes(), Readers::Staff)
+}
+
+fn print(text: &str) -> Result<()> {
+    let text = if io::stdout().is_terminal() {
+        &printable(text)
+    } else {
+        text
+    };
+    Ok(apsp::cli::print::print(|out| {
+        out.write_all(text.as_bytes())
+    })?)
+}
+
+/// Returns whether some total is missing.
+fn warn_if_unfinished(book: &Gradebook, grades: &[Grade]) -> bool {
+    let students = |is: &dyn Fn(&Grade) -> bool| {
+        let number = grades.iter().filter(|grade| is(grade)).count();
+        (number > 0).then(|| count(number, "student"))
+    };
+    let now = Timestamp::now();
+    if let Some(some) = students(&|grade| {
+        grade
+            .student
+            .deadline
+            .is_some_and(|due| !due.is_missed_by(now))
+    }) {
+        note(&format!("note: {some} can still hand in"));
+    }
+    if let Some(some) = students(&|grade| grade.student.decision(Item::Demo).is_none()) {
+        note(&format!(
+            "note: no demo points for {some}, which counts as 0"
+        ));
+    }
+    if let Some(some) = students(&|grade| !book.is_enrolled(grade.student)) {
+        note(&format!("note: the roster lacks {some}; see `judge show`"));
+    }
+    let waiting = students(&|grade| grade.total.is_none());
+    if let Some(some) = &waiting {
+        note(&format!(
+            "warning: no total for {some}, whose work has not been judged; run `judge grade`"
+        ));
+    }
+    waiting.is_some()
+}
+
+/// Returns whether the results are of another suite than the one that the course now names.
+pub fn warn_if_suite_changed(course: &Course, records: &Records) -> bool {
+    let warning = match course.suite() {
+        Ok(suite) => {
+            let mut editions = records.editions.iter();
+            let is_current =
+                editions.all(|(&part, used)| used.fingerprint == suite.fingerprint(part));
+            if is_current || records.runs.is_empty() {
+                return false;
+            }
+            "the suite or its seed has changed since these results; run `judge grade`".into()
+        }
+        Err(error) => {
+            format!("cannot tell whether these results are of the present suite: {error:#}")
+        }
+    };
+    note(&format!("warning: {warning}"));
+    true
+}

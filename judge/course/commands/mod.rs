@@ -1,0 +1,94 @@
+//! The course's subcommands: flags in, text and an exit code out.
+
+mod decide;
+mod export;
+mod grade;
+mod init;
+mod roster;
+mod scoreboard;
+mod show;
+pub mod submit;
+
+use std::env;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+
+use super::intake;
+use super::layout::{CONFIG, Course};
+use super::store::Store;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Hand in your source to the course, and get a receipt
+    Submit(submit::Args),
+    /// Make a course's folder, with a secret seed for its hidden cases
+    Init(init::Args),
+    /// Load the list of students from a CSV file
+    Roster(roster::Args),
+    /// Judge the course's new submissions on its hidden suite
+    Grade(grade::Args),
+    /// Print the ranking, and write it as a web page
+    Scoreboard(scoreboard::Args),
+    /// Show the class's grades and flags, or one student's whole record
+    Show(show::Args),
+    /// Enter demo points, for one student or from a CSV file
+    Demo(decide::DemoArgs),
+    /// Set a student's points, deadline or counted submission, with a reason
+    Override(decide::OverrideArgs),
+    /// Write the grades as CSV or JSON, or one run for Gradescope
+    Export(export::Args),
+}
+
+pub fn run(command: Command) -> Result<ExitCode> {
+    let succeeded = |()| ExitCode::SUCCESS;
+    match command {
+        Command::Submit(args) => submit::run(args),
+        Command::Init(args) => init::run(args).map(succeeded),
+        Command::Roster(args) => roster::run(args).map(succeeded),
+        Command::Grade(args) => grade::run(args),
+        Command::Scoreboard(args) => scoreboard::run(args).map(succeeded),
+        Command::Show(args) => show::run(args).map(succeeded),
+        Command::Demo(args) => decide::demo(args).map(succeeded),
+        Command::Override(args) => decide::overrule(args).map(succeeded),
+        Command::Export(args) => export::run(args),
+    }
+}
+
+#[derive(clap::Args)]
+struct StaffFlags {
+    /// The course's folder [default: the one that you are in, or else $JUDGE_COURSE]
+    #[arg(long, value_name = "DIR")]
+    course: Option<PathBuf>,
+}
+
+impl StaffFlags {
+    /// The folder comes before the variable, which may be set for every account on the machine.
+    fn course(&self) -> Result<Course> {
+        let here = [".", ".."]
+            .map(PathBuf::from)
+            .into_iter()
+            .find(|folder| folder.join(CONFIG).exists());
+        let root = self
+            .course
+            .clone()
+            .or(here)
+            .or_else(course_from_environment);
+        Course::open(&root.unwrap_or_else(|| ".".into()))
+    }
+
+    /// Collects what has been dropped, so that no command overlooks a submission.
+    fn open(&self) -> Result<(Course, Store)> {
+        let course = self.course()?;
+        let store = course.store()?;
+        intake::collect(&course, &store)?.warn();
+        Ok((course, store))
+    }
+}
+
+fn course_from_environment() -> Option<PathBuf> {
+    env::var_os("JUDGE_COURSE")
+        .filter(|value| !value.is_empty())
+        .map(PathBuf::from)
+}

@@ -1,0 +1,184 @@
+//! `judge show`: what staff see.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::StaffFlags;
+use crate::course::decision::Item;
+use crate::course::dropbox::short;
+use crate::course::gradebook::{Grade, Gradebook, Standing, Student, changes};
+use crate::course::layout::set_mode;
+use crate::course::store::{Refusal, Store, Submission};
+use crate::course::table::{Table, one_line};
+use crate::part::Part;
+use crate::report::terminal::{case_line, host_line, say, summary};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  judge show --course /srv/hw3
+  judge show ada --sources ada-demo/")]
+pub struct Args {
+    /// Show this student's submissions, results and overrides
+    student: Option<String>,
+
+    /// Also write the student's submissions to this new folder, a subfolder each
+    #[arg(long, value_name = "DIR", requires = "student")]
+    sources: Option<PathBuf>,
+
+    #[command(flatten)]
+    staff: StaffFlags,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let (course, store) = args.staff.open()?;
+    let records = store.records()?;
+    let book = Gradebook::new(&course.config, &records);
+    let mut grades = book.grades();
+    match &args.student {
+        None => {
+            show_grades(&book, &grades);
+            show_refusals(&records.refusals);
+        }
+        Some(login) => {
+            let student = book.student(login)?;
+            grades.retain(|grade| grade.student.login == login);
+            show_grades(&book, &grades);
+            show_record(&book, student);
+            if let Some(folder) = &args.sources {
+                write_sources(&store, student, folder)?;
+            }
+        }
+    }
+    super::export::warn_if_suite_changed(&course, &records);
+    Ok(())
+}
+
+fn show_grades(book: &Gradebook, grades: &[Grade]) {
+    let total = format!(">of {}", book.max_points(Item::Total));
+    let mut table = Table::new([
+        "student", "name", ">hw3a", ">hw3b", ">ladder", ">demo", &total, "flags",
+    ]);
+    for grade in grades {
+        let figures = grade.points.into_iter().chain([grade.total]);
+        let mut cells = vec![
+            grade.student.login.to_owned(),
+            grade.student.name().to_owned(),
+        ];
+        cells.extend(figures.map(|figure| figure.map_or("-".into(), |known| known.to_string())));
+        let blanks = vec![String::new(); cells.len()];
+        let mut flags = grade.flags.iter().cloned();
+        table.add(cells.into_iter().chain(flags.next()));
+        flags.for_each(|flag| table.add(blanks.iter().chain([&flag])));
+    }
+    say(&table.render());
+}
+
+fn show_refusals<'a>(refusals: impl IntoIterator<Item = &'a Refusal>) {
+    for (
+        index,
+        Refusal {
+            place,
+            student,
+            reason,
+            ..
+        },
+    ) in refusals.into_iter().enumerate()
+    {
+        let gap = if index == 0 { "\n" } else { "" };
+        say(&format!(
+            "{gap}{}",
+            one_line(&format!("refused {place} ({student}): {reason}"))
+        ));
+    }
+}
+
+fn show_record(book: &Gradebook, student: &Student) {
+    say(&format!(
+        "\non the scoreboard as {}",
+        one_line(&book.public_name(student))
+    ));
+    for decision in &student.decisions {
+        let at = book.config.show_time(decision.at);
+        say(&one_line(&format!("{at}  {}: {decision}", decision.author)));
+    }
+    show_refusals(student.refusals.iter().copied());
+    for part in Part::ALL {
+        let counted = match book.standing(student, part) {
+            Standing::Judged(submission, run) => Some((submission, &run.report)),
+            _ => None,
+        };
+        for submission in student.of_part(part) {
+            let counts = counted.is_some_and(|(counted, _)| counted == submission);
+            show_submission(book, student, submission, counts);
+        }
+        if let Some((submission, report)) = counted {
+            say(&format!(
+                "\n{part} {}, case by case; {}",
+                short(&submission.receipt),
+                host_line(&report.host)
+            ));
+            report.cases.iter().for_each(|case| say(&case_line(case)));
+            say(&summary(report));
+        }
+    }
+}
+
+/// When it came, and each run of it with what that changed.
+fn show_submission(book: &Gradebook, student: &Student, submission: &Submission, counts: bool) {
+    let time = |at| book.config.show_time(at);
+    let (part, receipt) = (submission.part, short(&submission.receipt));
+    let mut line = format!("\n{part} {receipt}  {}", time(submission.handed_in));
+    match submission.written {
+        None => line += "  added by staff",
+        Some(written) if student.may_be_redated(submission) => {
+            line += &format!("  LATE, but claims to be from {}", time(written));
+        }
+        Some(_) if student.is_late(submission) => line += "  LATE",
+        Some(_) => {}
+    }
+    say(&(line + if counts { "  counts" } else { "" }));
+    let in_force = book.result(part, &submission.sources);
+    let mut before = None;
+    for &run in book.history(part, &submission.sources) {
+        let report = &run.report;
+        let state = if in_force.is_some_and(|one| std::ptr::eq(one, run)) {
+            ""
+        } else {
+            "  (replaced)"
+        };
+        let suite = short(&report.suite_fingerprint);
+        say(&format!(
+            "  judged {} on suite {suite}: {} / {}{state}",
+            time(run.judged),
+            report.score,
+            report.max_score
+        ));
+        for change in before
+            .replace(report)
+            .map_or(Vec::new(), |old| changes::between(old, report))
+        {
+            say(&format!("    {change}"));
+        }
+    }
+}
+
+fn write_sources(store: &Store, student: &Student, folder: &Path) -> Result<()> {
+    ensure!(
+        !student.submissions.is_empty(),
+        "{} has handed in nothing",
+        student.login
+    );
+    fs::create_dir(folder).with_context(|| format!("cannot make {}", folder.display()))?;
+    set_mode(folder, 0o700)?;
+    for submission in &student.submissions {
+        let name = format!("{}-{}", submission.part, short(&submission.receipt));
+        store
+            .sources(&submission.sources)?
+            .write_to(&folder.join(name))?;
+    }
+    say(&format!("\nwrote the sources to {}", folder.display()));
+    Ok(())
+}

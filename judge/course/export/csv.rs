@@ -1,0 +1,75 @@
+//! Grades for a spreadsheet.
+
+use anyhow::Result;
+
+use crate::course::decision::Item;
+use crate::course::gradebook::{Grade, Gradebook};
+use crate::course::table::one_line;
+
+const HEADINGS: [&str; 11] = [
+    "student",
+    "name",
+    "hw3a",
+    "hw3b_correctness",
+    "hw3b_performance",
+    "demo",
+    "total",
+    "out_of",
+    "largest_v",
+    "alias",
+    "flags",
+];
+
+/// A figure that is not known yet is an empty cell, never a 0.
+pub fn render(book: &Gradebook, grades: &[Grade]) -> Result<String> {
+    let mut sheet = csv::Writer::from_writer(Vec::new());
+    sheet.write_record(HEADINGS)?;
+    for grade in grades {
+        let student = grade.student;
+        let rest = [
+            grade.total,
+            Some(book.max_points(Item::Total)),
+            grade.largest_vertices.map(|vertices| vertices as f64),
+        ];
+        let figures = grade.points.into_iter().chain(rest);
+        let mut cells = vec![text(student.login), text(student.name())];
+        cells.extend(figures.map(|figure| figure.map_or(String::new(), |known| known.to_string())));
+        cells.extend([
+            text(&book.public_name(student)),
+            text(&grade.flags.join(" | ")),
+        ]);
+        sheet.write_record(cells)?;
+    }
+    Ok(String::from_utf8(sheet.into_inner()?)?)
+}
+
+/// Puts an apostrophe before what a spreadsheet would run as a formula. Where the list separator
+/// is `;`, a spreadsheet starts a new cell at each of those, and at no comma or quote.
+fn text(value: &str) -> String {
+    let defuse = |piece: &str| {
+        let start = piece.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
+        let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+        format!("{}{piece}", if is_formula { "'" } else { "" })
+    };
+    one_line(value)
+        .split(';')
+        .map(defuse)
+        .collect::<Vec<_>>()
+        .join(";")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn no_cell_starts_a_formula() {
+        for (value, cell) in [
+            ("Jean-Luc", "Jean-Luc"),
+            ("=1+1", "'=1+1"),
+            (" @SUM(A1)", "' @SUM(A1)"),
+            ("a;-2;b", "a;'-2;b"),
+            ("\t=1\r\n=2", "\\t=1\\r\\n=2"),
+        ] {
+            assert_eq!(super::text(value), cell);
+        }
+    }
+}

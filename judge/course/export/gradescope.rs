@@ -1,0 +1,84 @@
+//! One run as Gradescope's `results.json`. Its student reads it.
+
+use anyhow::{Result, ensure};
+use apsp::cli::printable;
+use serde_json::{Value, json};
+
+use crate::report::terminal::{host_line, summary};
+use crate::report::{CaseResult, Report, Verdict};
+
+/// `max(0, 30 - 2k)` cannot be shared out among cases, so a test for each half of the score
+/// carries the points, and the cases follow with none.
+pub fn render(report: &Report) -> Result<String> {
+    ensure!(
+        !report.has_internal_error(),
+        "the run has an internal error, which must not be scored; judge it again"
+    );
+    let (mut tests, mut leaderboard) = (Vec::new(), Vec::new());
+    if let Some(cases) = &report.correctness {
+        let output = format!("{} passed, {} failed", cases.passed, cases.failed);
+        tests.push(test("correctness", cases.points, cases.max_points, &output));
+    }
+    leaderboard.push(json!({ "name": "Points", "value": report.score, "order": "desc" }));
+    if let Some(ladder) = &report.performance {
+        let largest = ladder.largest_vertices;
+        tests.push(test(
+            "performance",
+            ladder.points,
+            ladder.max_points,
+            &format!("largest V = {largest}"),
+        ));
+        leaderboard.push(json!({ "name": "Largest V", "value": largest, "order": "desc" }));
+    }
+    tests.extend(
+        report
+            .cases
+            .iter()
+            .filter(|case| case.verdict != Verdict::Skipped)
+            .map(case),
+    );
+    let passed = report
+        .cases
+        .iter()
+        .filter(|case| case.verdict == Verdict::Accepted);
+    let seconds = passed.fold(0.0, |sum, case| sum + case.seconds);
+    leaderboard
+        .push(json!({ "name": "Seconds", "value": (seconds * 1e3).round() / 1e3, "order": "asc" }));
+
+    let results = json!({
+        "score": report.score,
+        "execution_time": report.cases.iter().map(|case| case.seconds).sum::<f64>().ceil() as u64,
+        "output": printable(&format!("{}\n{}", host_line(&report.host), summary(report))),
+        "output_format": "text",
+        "visibility": "visible",
+        "stdout_visibility": "hidden",
+        "tests": tests,
+        "leaderboard": leaderboard,
+    });
+    Ok(serde_json::to_string_pretty(&results)? + "\n")
+}
+
+fn test(name: &str, score: f64, max_score: f64, output: &str) -> Value {
+    json!({
+        "name": name,
+        "score": score,
+        "max_score": max_score,
+        "output": printable(output),
+        "output_format": "text",
+        "visibility": "visible",
+    })
+}
+
+fn case(case: &CaseResult) -> Value {
+    let passed = case.verdict == Verdict::Accepted;
+    let mut lines = vec![match passed {
+        true => format!("{} in {:.2} s", case.verdict, case.seconds),
+        false => case.verdict.to_string(),
+    }];
+    if !case.hidden && !passed {
+        lines.extend(case.feedback.iter().chain([&case.log]).cloned());
+    }
+    let mut test = test(&case.name, 0.0, 0.0, lines.join("\n").trim_end());
+    test["status"] = json!(if passed { "passed" } else { "failed" });
+    test
+}

@@ -1,0 +1,6 @@
+//! Grades for other programs, a file for each format. Columns and fields are a promise: add to
+//! them, and never change them.
+
+pub mod csv;
+pub mod gradescope;
+pub mod json;

@@ -1,0 +1,219 @@
+//! What staff should look at before a grade is final.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::{Gradebook, Standing, Student};
+use crate::course::decision::Item;
+use crate::course::dropbox::short;
+use crate::course::store::{Run, Submission};
+use crate::course::table::count;
+use crate::part::Part;
+use crate::report::{CaseResult, Host, Report, Verdict};
+
+/// A time this close to its limit might have fallen on the other side.
+pub const NEAR_LIMIT: f64 = 0.05;
+
+/// A line for each case that passed narrowly, or that finished but was just too slow.
+pub fn near_limit(report: &Report) -> impl Iterator<Item = String> {
+    let describe = |case: &CaseResult| {
+        let (seconds, limit) = (case.seconds, case.time_limit?);
+        let how = match case.verdict {
+            Verdict::Accepted if seconds >= limit * (1.0 - NEAR_LIMIT) => "passed",
+            Verdict::TimeLimitExceeded if seconds < limit * (1.0 + NEAR_LIMIT) => "failed",
+            _ => return None,
+        };
+        Some(format!(
+            "{} {how} near its limit: {seconds:.2} s of {limit:.2} s",
+            case.name
+        ))
+    };
+    let is_scored = |case: &&CaseResult| report.part == Part::Hw3b || !case.ladder;
+    report.cases.iter().filter(is_scored).filter_map(describe)
+}
+
+/// Knows the class as a whole, so that a student can be compared with it.
+pub struct Flagger<'a> {
+    book: &'a Gradebook<'a>,
+    /// Whose counted submissions these sources are.
+    owners: HashMap<&'a str, Vec<&'a str>>,
+    /// How many counted results each kind of machine gave.
+    machines: HashMap<Part, BTreeMap<String, usize>>,
+}
+
+impl<'a> Flagger<'a> {
+    pub fn new(book: &'a Gradebook<'a>) -> Self {
+        let mut owners: HashMap<_, Vec<_>> = HashMap::new();
+        let mut machines: HashMap<_, BTreeMap<_, usize>> = HashMap::new();
+        for student in book.students() {
+            for part in Part::ALL {
+                if let Standing::Judged(submission, run) = book.standing(student, part) {
+                    owners
+                        .entry(&submission.sources[..])
+                        .or_default()
+                        .push(student.login);
+                    let kinds = machines.entry(part).or_default();
+                    *kinds.entry(machine(&run.report.host)).or_default() += 1;
+                }
+            }
+        }
+        Flagger {
+            book,
+            owners,
+            machines,
+        }
+    }
+
+    pub fn flags(&self, student: &Student) -> Vec<String> {
+        let mut flags = Vec::new();
+        if !self.book.is_enrolled(student) {
+            flags.push("not on the roster".into());
+        }
+        for part in Part::ALL {
+            let mut about_part = match self.book.standing(student, part) {
+                Standing::Absent => vec!["no submission".into()],
+                Standing::Waiting => vec!["not judged yet".into()],
+                Standing::Judged(submission, run) => self.about_result(student, submission, run),
+            };
+            about_part.extend(about_lateness(student, part));
+            flags.extend(about_part.iter().map(|flag| format!("{part}: {flag}")));
+        }
+        if let Some(last) = student.refusals.last() {
+            let number = count(student.refusals.len(), "submission");
+            flags.push(format!("{number} refused: {}", last.reason));
+        }
+        if student.decision(Item::Demo).is_none() {
+            flags.push("no demo points".into());
+        }
+        flags.extend(self.about_overrides(student));
+        flags
+    }
+
+    fn about_result(&self, student: &Student, counted: &Submission, run: &Run) -> Vec<String> {
+        let (part, report) = (counted.part, &run.report);
+        let mut flags: Vec<String> = near_limit(report).collect();
+        if report
+            .cases
+            .iter()
+            .any(|case| case.verdict == Verdict::CompileError)
+        {
+            flags.push("does not compile".into());
+        }
+        let score = |one: &'_ Submission| Some(self.book.result(part, &one.sources)?.report.score);
+        let others = student
+            .valid(part)
+            .filter_map(|one| Some((score(one)?, &one.receipt)));
+        if let Some((best, receipt)) = others.max_by(|a, b| a.0.total_cmp(&b.0))
+            && best > report.score
+        {
+            flags.push(format!(
+                "submission {} scored {best}, but does not count",
+                short(receipt)
+            ));
+        }
+        if counted.written.is_none() && student.valid(part).any(|one| one.written.is_some()) {
+            flags.push("files that staff added count in place of the student's own".into());
+        }
+        if part == Part::Hw3b && report.host.gpu.is_none() {
+            flags.push("judged with NO GPU".into());
+        }
+        let usual = self.machines[&part]
+            .iter()
+            .max_by_key(|(_, results)| **results);
+        if usual.is_some_and(|(usual, _)| *usual != machine(&report.host)) {
+            flags.push(format!(
+                "judged on another kind of machine than most: {}",
+                machine(&report.host)
+            ));
+        }
+        let owners = &self.owners[&counted.sources[..]];
+        if let Some(other) = owners.iter().find(|&&login| login != student.login) {
+            flags.push(match owners.len() - 2 {
+                0 => format!("the same files as {other}"),
+                more => format!("the same files as {other} and {more} more"),
+            });
+        }
+        flags
+    }
+
+    fn about_overrides(&self, student: &Student) -> Vec<String> {
+        let mut flags = Vec::new();
+        for &decision in &student.decisions {
+            let item = decision.item;
+            if item == Item::Demo || student.decision(item) != Some(decision) {
+                continue;
+            }
+            let mut flag = format!("override: {decision}");
+            let is_newer = |part| student.valid(part).any(|one| one.handed_in > decision.at);
+            let parts = item.part().map_or(Part::ALL.to_vec(), |part| vec![part]);
+            if item != Item::Deadline && parts.into_iter().any(is_newer) {
+                flag += ", made before the last submission came";
+            }
+            flags.push(flag);
+        }
+        flags
+    }
+}
+
+fn about_lateness(student: &Student, part: Part) -> Vec<String> {
+    let chosen = student.chosen(part);
+    let (redated, late): (Vec<_>, Vec<_>) = student
+        .of_part(part)
+        .filter(|&one| student.is_late(one) && Some(one) != chosen)
+        .partition(|one| student.may_be_redated(one));
+    let mut flags = Vec::new();
+    if !late.is_empty() {
+        flags.push(format!("{} ignored", count(late.len(), "late submission")));
+    }
+    if let Some(last) = redated.last() {
+        flags.push(format!(
+            "submission {} is ignored: it claims to be on time, but its file was changed after the deadline",
+            short(&last.receipt)
+        ));
+    }
+    flags
+}
+
+/// What decides a time. A cluster's nodes differ in name alone.
+pub fn machine(host: &Host) -> String {
+    let gpu = host.gpu.as_deref().unwrap_or("no GPU");
+    format!("{} x {}, {gpu}", host.cpus, host.cpu)
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn flags(verdict: &str, seconds: f64) -> Vec<String> {
+        let report = json!({
+            "version": 1, "part": "hw3a", "suite": "", "suite_fingerprint": "", "score": 0,
+            "max_score": 0, "build_log": "", "notes": [], "host": {"name": "", "cpu": "", "cpus": 1},
+            "cases": [{
+                "name": "h1", "verdict": verdict, "seconds": seconds, "time_limit": 20,
+                "cpu_seconds": 0, "peak_memory_bytes": 0, "hidden": true, "ladder": false,
+                "feedback": [], "log": "", "isolation": [],
+            }],
+        });
+        near_limit(&serde_json::from_value(report).unwrap()).collect()
+    }
+
+    #[test]
+    fn a_time_within_five_percent_is_flagged_on_either_side() {
+        assert_eq!(
+            flags("accepted", 19.0),
+            ["h1 passed near its limit: 19.00 s of 20.00 s"]
+        );
+        assert_eq!(
+            flags("time limit exceeded", 20.9),
+            ["h1 failed near its limit: 20.90 s of 20.00 s"]
+        );
+        for (verdict, seconds) in [
+            ("accepted", 18.99),
+            ("time limit exceeded", 21.0),
+            ("wrong answer", 19.9),
+        ] {
+            assert!(flags(verdict, seconds).is_empty(), "{verdict} in {seconds}");
+        }
+    }
+}

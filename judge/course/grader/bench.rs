@@ -1,0 +1,116 @@
+//! Gets a result that can be trusted, or none: the judge's own trouble is retried, never scored.
+
+use std::fs;
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Result, bail, ensure};
+
+use crate::answers::Cache;
+use crate::course::sources::Sources;
+use crate::executor::{self, Executor};
+use crate::judging::{Judge, Options, Submission};
+use crate::part::Part;
+use crate::report::{Report, Verdict};
+use crate::suite::Suite;
+
+const ATTEMPTS: u32 = 3;
+
+/// What is needed to judge any part of the course.
+pub struct Equipment {
+    pub suite: Suite,
+    pub cache: Cache,
+    pub executor: Box<dyn Executor>,
+}
+
+/// One part, ready to be judged.
+pub struct Bench<'a> {
+    pub part: Part,
+    pub judge: Judge<'a>,
+    equipment: &'a Equipment,
+    options: Options,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(equipment: &'a Equipment, part: Part, options: Options) -> Result<Self> {
+        let Equipment {
+            suite,
+            cache,
+            executor,
+        } = equipment;
+        let judge = Judge::new(suite, part, cache, &**executor, options.clone())?;
+        Ok(Bench {
+            part,
+            judge,
+            equipment,
+            options,
+        })
+    }
+
+    /// Fails if no job at all can be run any more, as when the cluster has gone down.
+    pub fn check(&self) -> Result<()> {
+        Bench::new(self.equipment, self.part, self.options.clone()).map(drop)
+    }
+
+    pub fn judge_sources(&self, sources: &Sources, label: &str) -> Result<Report> {
+        let work = self.equipment.cache.work_folder()?;
+        let folder = work.path().join("sources");
+        sources.write_to(&folder)?;
+        self.judge(&Submission::Folder(folder), label)
+    }
+
+    pub fn judge(&self, submission: &Submission, label: &str) -> Result<Report> {
+        for attempt in 1..ATTEMPTS {
+            match self.judge_once(submission) {
+                Err(error) if !executor::interrupted() => {
+                    apsp::cli::note(&format!("{label}: internal error, trying again: {error:#}"));
+                    thread::sleep(Duration::from_millis(500) * attempt);
+                }
+                ended => return ended,
+            }
+        }
+        self.judge_once(submission)
+    }
+
+    fn judge_once(&self, submission: &Submission) -> Result<Report> {
+        let report = self.judge.run(submission, &mut |_| {})?;
+        let with = |verdict| report.cases.iter().find(|case| case.verdict == verdict);
+        if let Some(case) = with(Verdict::InternalError) {
+            bail!("case {}: {}", case.name, case.feedback.join("; "));
+        }
+        if with(Verdict::CompileError).is_some() {
+            self.check_compiler(&report.build_log)?;
+        }
+        Ok(report)
+    }
+
+    /// A failed build is the student's fault only if an empty program does compile.
+    fn check_compiler(&self, failed_log: &str) -> Result<()> {
+        let part = self.part;
+        if !self
+            .equipment
+            .suite
+            .files(part)
+            .iter()
+            .any(|name| name == "Makefile")
+        {
+            return Ok(());
+        }
+        let (compiler, source) = match part {
+            Part::Hw3b if failed_log.contains("nvcc") => ("nvcc", "empty.cu"),
+            _ => ("g++", "empty.cc"),
+        };
+        let work = self.equipment.cache.work_folder()?;
+        let recipe =
+            format!("{part}:\n\techo 'int main() {{}}' > {source}\n\t{compiler} -o $@ {source}\n");
+        fs::write(work.path().join("Makefile"), recipe)?;
+        let build = self
+            .judge
+            .build(&Submission::Folder(work.path().to_owned()))?;
+        ensure!(
+            build.program.is_some(),
+            "{compiler} cannot build even an empty program here; see `judge doctor`"
+        );
+        Ok(())
+    }
+}

@@ -1,0 +1,232 @@
+//! Judges whatever has no result.
+//!
+//! There is no stored queue: what is due follows from the records, and each result is stored as
+//! it comes. So a killed grader loses only the runs in progress, and the next one carries on.
+
+mod bench;
+pub mod lock;
+mod progress;
+mod queue;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard};
+use std::thread;
+
+use anyhow::{Context, Result, ensure};
+
+use super::gradebook::{Gradebook, NEAR_LIMIT};
+use super::layout::{CACHE, Course};
+use super::store::{Edition, REFERENCE, Store};
+use super::table::count;
+use crate::answers::Cache;
+use crate::executor::{self, Failure};
+use crate::judging::{Ladder, Options, Submission};
+use crate::part::Part;
+use crate::report::terminal::{host_line, say};
+use crate::suite::Suite;
+use bench::{Bench, Equipment};
+use progress::Progress;
+use queue::Work;
+
+/// What to judge, and how.
+pub struct Request {
+    pub parts: Vec<Part>,
+    /// Everyone, if this is empty.
+    pub students: Vec<String>,
+    pub rejudge: bool,
+    pub median_of: Option<NonZeroUsize>,
+    pub allow_no_gpu: bool,
+    pub executor: executor::Settings,
+    /// What submissions must not read, besides the course's folder.
+    pub private: Vec<PathBuf>,
+}
+
+struct Grader<'a> {
+    course: &'a Course,
+    request: &'a Request,
+    equipment: &'a Equipment,
+    /// As things stood before this grader began.
+    book: &'a Gradebook<'a>,
+    progress: Mutex<Progress<'a>>,
+}
+
+/// The caller holds the course's lock. Returns whether all that was asked for has a result.
+pub fn grade(course: &Course, store: Store, request: &Request) -> Result<bool> {
+    let equipment = Equipment {
+        suite: course.suite()?,
+        cache: Cache::open(&course.path(CACHE))?,
+        executor: executor::new(&request.executor),
+    };
+    adopt(&equipment.suite, &store)?;
+    let records = store.records()?;
+    let book = Gradebook::new(&course.config, &records);
+    let grader = Grader {
+        course,
+        request,
+        equipment: &equipment,
+        book: &book,
+        progress: Mutex::new(Progress::new(course, store, &book)),
+    };
+    let outcome = grader.judge_all();
+    let finished = grader.progress().finish();
+    outcome.and(finished)
+}
+
+/// Makes `suite` the one whose results count.
+pub fn adopt(suite: &Suite, store: &Store) -> Result<()> {
+    let records = store.records()?;
+    for part in Part::ALL {
+        let edition = Edition::of(suite, part);
+        if records.editions.get(&part) != Some(&edition) {
+            store.set_edition(part, &edition)?;
+            if records.runs.iter().any(|run| run.report.part == part) {
+                say(&format!(
+                    "the suite has changed for {part}; the old results are kept, but no longer count"
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+impl<'a> Grader<'a> {
+    fn progress(&self) -> MutexGuard<'_, Progress<'a>> {
+        self.progress
+            .lock()
+            .expect("recording a result does not panic")
+    }
+
+    fn judge_all(&self) -> Result<()> {
+        let students = match &self.request.students[..] {
+            [] => self.book.students().collect(),
+            logins => logins
+                .iter()
+                .map(|login| self.book.student(login))
+                .collect::<Result<Vec<_>>>()?,
+        };
+        let mut ready = Vec::new();
+        for &part in &self.request.parts {
+            let queue = queue::due(self.book, &students, part, self.request.rejudge);
+            if !queue.is_empty() {
+                match self.set_up(part) {
+                    Ok(bench) => ready.push((bench, queue)),
+                    Err(error) => self.progress().fail(part.name(), queue.len(), &error),
+                }
+            }
+        }
+        // All at once and first, so that a plain `judge grade` finishes a rejudging that was killed.
+        if self.request.rejudge {
+            let mut again = Vec::new();
+            for (bench, queue) in &ready {
+                again.extend(queue.iter().map(|work| (bench.part, work.sources)));
+                again.extend(self.rejudges_everyone().then_some((bench.part, REFERENCE)));
+            }
+            self.progress().withdraw(&again)?;
+        }
+        for (bench, queue) in &ready {
+            let suite = &self.equipment.suite.name;
+            let host = host_line(&bench.judge.host());
+            say(&format!(
+                "{}: {} to judge on suite {suite}; {host}",
+                bench.part,
+                count(queue.len(), "submission")
+            ));
+            self.judge_reference(bench)?;
+            self.judge_queue(bench, queue)?;
+        }
+        ensure!(!executor::interrupted(), Failure::Interrupted);
+        Ok(())
+    }
+
+    fn rejudges_everyone(&self) -> bool {
+        self.request.rejudge && self.request.students.is_empty()
+    }
+
+    fn set_up(&self, part: Part) -> Result<Bench<'a>> {
+        let climbs = self.course.config.grading.hw3a_ladder;
+        let options = Options {
+            median_of: self.request.median_of,
+            ladder: climbs.then_some(Ladder::Climb),
+            overtime: NEAR_LIMIT,
+            private: [
+                &self.request.private[..],
+                std::slice::from_ref(&self.course.root),
+            ]
+            .concat(),
+            ..Options::default()
+        };
+        let bench = Bench::new(self.equipment, part, options)?;
+        let host = bench.judge.host();
+        ensure!(
+            part == Part::Hw3a || host.gpu.is_some() || self.request.allow_no_gpu,
+            "{} has no GPU; run `judge grade --part hw3b` where there is one, or give --allow-no-gpu",
+            host.name
+        );
+        // With one job at a time, a case is made before its first use, while nothing is timed.
+        if self.equipment.executor.jobs_in_flight() > 1 {
+            bench.judge.prepare_all()?;
+        }
+        Ok(bench)
+    }
+
+    /// The reference is a line on the scoreboard, so grading goes on without it.
+    fn judge_reference(&self, bench: &Bench) -> Result<()> {
+        let part = bench.part;
+        if self.book.result(part, REFERENCE).is_some() && !self.rejudges_everyone() {
+            return Ok(());
+        }
+        let program = match self.course.config.reference.get(&part) {
+            Some(path) => self.course.path(path),
+            None => std::env::current_exe()?.with_file_name(part.name()),
+        };
+        let report = match program.is_file() {
+            true => bench.judge(&Submission::Program(program), REFERENCE),
+            false => Err(anyhow::anyhow!("there is no {}", program.display())),
+        };
+        match report {
+            Ok(report) => self.progress().record_reference(&report),
+            Err(error) if executor::interrupted() => Err(error),
+            Err(error) => {
+                apsp::cli::note(&format!(
+                    "warning: the scoreboard has no reference for {part}: {error:#}"
+                ));
+                Ok(())
+            }
+        }
+    }
+
+    fn judge_queue(&self, bench: &Bench, queue: &[Work]) -> Result<()> {
+        let waiting = Mutex::new(queue.iter());
+        let waiting = || waiting.lock().expect("taking from a list does not panic");
+        let take = || waiting().next().filter(|_| !executor::interrupted());
+        let serve = || {
+            while let Some(work) = take() {
+                // After an error that is not this submission's, the other threads stop too.
+                self.judge_work(bench, work)
+                    .inspect_err(|_| waiting().by_ref().for_each(drop))?;
+            }
+            Ok(())
+        };
+        thread::scope(|scope| {
+            let jobs = self.equipment.executor.jobs_in_flight().min(queue.len());
+            let threads: Vec<_> = (0..jobs).map(|_| scope.spawn(serve)).collect();
+            threads
+                .into_iter()
+                .try_for_each(|thread| thread.join().expect("a grader does not panic"))
+        })
+    }
+
+    fn judge_work(&self, bench: &Bench, work: &Work) -> Result<()> {
+        let label = progress::label(work.submissions[0]);
+        let sources = self.progress().sources(work);
+        match sources.and_then(|sources| bench.judge_sources(&sources, &label)) {
+            Ok(report) => self.progress().record(work, &report),
+            Err(error) if executor::interrupted() => Err(error),
+            Err(error) => {
+                self.progress().fail(&label, 1, &error);
+                bench.check().context("grading has stopped")
+            }
+        }
+    }
+}

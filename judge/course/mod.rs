@@ -1,0 +1,33 @@
+//! Running a course: from what students hand in to their grades.
+//!
+//! ```text
+//!   submit ─▶ dropbox ─┐                                   ┌▶ scoreboard
+//!                      ├▶ intake ─▶ store ─▶ gradebook ────┤
+//!   a folder a student ┘             ▲  │                  └▶ export
+//!                                    │  ▼
+//!                                   grader
+//! ```
+//!
+//! The store holds facts alone: what came when, what each run gave, and what staff decided.
+//! What is late, what counts and what it adds up to are worked out afresh by the gradebook, so a
+//! mistaken deadline, suite or decision is mended by putting it right.
+
+mod account;
+mod commands;
+mod config;
+mod decision;
+mod dropbox;
+mod export;
+mod gradebook;
+mod grader;
+mod intake;
+mod layout;
+mod scoreboard;
+mod sheet;
+mod sources;
+mod store;
+mod table;
+mod time;
+
+pub use commands::submit::{CourseFlag, Offer};
+pub use commands::{Command, run};

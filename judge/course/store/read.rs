@@ -1,0 +1,161 @@
+//! Reading from the database.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use clap::ValueEnum;
+use jiff::Timestamp;
+use rusqlite::{Params, Row};
+
+use super::{Edition, Enrolment, Refusal, Run, Store, Submission};
+use crate::course::decision::Decision;
+use crate::course::sources::Sources;
+use crate::part::Part;
+
+/// Everything but the files, as of one moment. Each list is oldest first.
+pub struct Records {
+    pub salt: String,
+    pub editions: BTreeMap<Part, Edition>,
+    pub roster: Vec<Enrolment>,
+    pub submissions: Vec<Submission>,
+    pub runs: Vec<Run>,
+    pub decisions: Vec<Decision>,
+    pub refusals: Vec<Refusal>,
+}
+
+const SUBMISSIONS: &str =
+    "SELECT receipt, student, part, sources, handed_in, written FROM submissions";
+
+impl Store {
+    pub fn records(&self) -> Result<Records> {
+        let _snapshot = self.database.unchecked_transaction()?;
+        let salt = self
+            .rows("SELECT salt FROM course", [], |row| Ok(row.get(0)?))?
+            .pop();
+        let suites = "SELECT part, fingerprint, correctness_points, performance_points FROM suites";
+        let roster = "SELECT student, name, alias FROM roster ORDER BY student";
+        let submissions = format!("{SUBMISSIONS} ORDER BY handed_in, rowid");
+        let runs = "SELECT sources, judged, withdrawn, report FROM runs ORDER BY id";
+        let decisions =
+            "SELECT student, item, value, reason, author, decided FROM decisions ORDER BY id";
+        Ok(Records {
+            salt: salt.context("the database has no row in `course`")?,
+            editions: self.rows(suites, [], edition)?.into_iter().collect(),
+            roster: self.rows(roster, [], enrolment)?,
+            submissions: self.rows(&submissions, [], submission)?,
+            runs: self.rows(runs, [], run)?,
+            decisions: self.rows(decisions, [], decision)?,
+            refusals: self.refusals()?,
+        })
+    }
+
+    pub fn refusals(&self) -> Result<Vec<Refusal>> {
+        let query = "SELECT place, student, dropped, reason FROM refusals ORDER BY dropped, place";
+        self.rows(query, [], |row| {
+            Ok(Refusal {
+                place: row.get(0)?,
+                student: row.get(1)?,
+                dropped: optional_time(row, 2)?,
+                reason: row.get(3)?,
+            })
+        })
+    }
+
+    /// The last submission that staff added for this student from a folder.
+    pub fn last_added(&self, student: &str, part: Part) -> Result<Option<Submission>> {
+        let query = format!(
+            "{SUBMISSIONS} WHERE student = ? AND part = ? AND written IS NULL \
+             ORDER BY handed_in DESC LIMIT 1"
+        );
+        Ok(self.rows(&query, [student, part.name()], submission)?.pop())
+    }
+
+    pub fn sources(&self, digest: &str) -> Result<Sources> {
+        let mut sources = Sources::default();
+        let query = "SELECT name, contents FROM files WHERE sources = ?";
+        self.rows(query, [digest], |row| {
+            sources.add(&row.get::<_, String>(0)?, row.get(1)?)
+        })?;
+        ensure!(
+            sources.digest() == digest,
+            "the stored files {digest} are damaged"
+        );
+        Ok(sources)
+    }
+
+    fn rows<T>(
+        &self,
+        query: &str,
+        parameters: impl Params,
+        read: impl FnMut(&Row) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let rows = || -> Result<_> {
+            let mut statement = self.database.prepare_cached(query)?;
+            statement.query_and_then(parameters, read)?.collect()
+        };
+        rows().context("cannot read the course's database")
+    }
+}
+
+fn edition(row: &Row) -> Result<(Part, Edition)> {
+    let edition = Edition {
+        fingerprint: row.get(1)?,
+        correctness_points: row.get(2)?,
+        performance_points: row.get(3)?,
+    };
+    Ok((named(row, 0)?, edition))
+}
+
+fn enrolment(row: &Row) -> Result<Enrolment> {
+    Ok(Enrolment {
+        student: row.get(0)?,
+        name: row.get(1)?,
+        alias: row.get(2)?,
+    })
+}
+
+fn submission(row: &Row) -> Result<Submission> {
+    Ok(Submission {
+        receipt: row.get(0)?,
+        student: row.get(1)?,
+        part: named(row, 2)?,
+        sources: row.get(3)?,
+        handed_in: time(row, 4)?,
+        written: optional_time(row, 5)?,
+    })
+}
+
+fn run(row: &Row) -> Result<Run> {
+    Ok(Run {
+        sources: row.get(0)?,
+        judged: time(row, 1)?,
+        withdrawn: row.get(2)?,
+        report: serde_json::from_str(&row.get::<_, String>(3)?)?,
+    })
+}
+
+fn decision(row: &Row) -> Result<Decision> {
+    Ok(Decision {
+        student: row.get(0)?,
+        item: named(row, 1)?,
+        value: row.get(2)?,
+        reason: row.get(3)?,
+        author: row.get(4)?,
+        at: time(row, 5)?,
+    })
+}
+
+fn named<T: ValueEnum>(row: &Row, column: usize) -> Result<T> {
+    T::from_str(&row.get::<_, String>(column)?, false).map_err(|error| anyhow!(error))
+}
+
+fn time(row: &Row, column: usize) -> Result<Timestamp> {
+    optional_time(row, column)?.context("a time is missing")
+}
+
+fn optional_time(row: &Row, column: usize) -> Result<Option<Timestamp>> {
+    let nanoseconds: Option<i64> = row.get(column)?;
+    Ok(nanoseconds
+        .map(|count| Timestamp::from_nanosecond(count.into()))
+        .transpose()?)
+}

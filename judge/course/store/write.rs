@@ -1,0 +1,125 @@
+//! Writing to the database. Submissions, runs and decisions are only ever added.
+
+use anyhow::{Context, Result, ensure};
+use jiff::Timestamp;
+use rusqlite::{Params, params};
+
+use super::{Edition, Enrolment, Refusal, Store, Submission};
+use crate::course::decision::Decision;
+use crate::course::sources::Sources;
+use crate::part::Part;
+use crate::report::Report;
+
+impl Store {
+    /// Returns whether it is new. One that is stored already keeps its first time.
+    pub fn add_submission(&self, submission: &Submission, sources: &Sources) -> Result<bool> {
+        self.atomically(|| {
+            for (name, contents) in sources.files() {
+                self.execute(
+                    "INSERT INTO files VALUES (?, ?, ?) ON CONFLICT DO NOTHING",
+                    params![submission.sources, name, contents],
+                )?;
+            }
+            let added = self.execute(
+                "INSERT INTO submissions VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+                params![
+                    submission.receipt,
+                    submission.student,
+                    submission.part.name(),
+                    submission.sources,
+                    nanoseconds(submission.handed_in),
+                    submission.written.map(nanoseconds),
+                ],
+            )?;
+            Ok(added == 1)
+        })
+    }
+
+    pub fn add_run(&self, sources: &str, report: &Report) -> Result<()> {
+        ensure!(
+            !report.has_internal_error(),
+            "an internal error is never scored"
+        );
+        self.execute(
+            "INSERT INTO runs (part, sources, judged, report) VALUES (?, ?, ?, ?)",
+            params![
+                report.part.name(),
+                sources,
+                nanoseconds(Timestamp::now()),
+                serde_json::to_string(report)?
+            ],
+        )
+        .map(drop)
+    }
+
+    /// Keeps the results of these sources on record, but makes them due to be judged again.
+    pub fn withdraw_runs(&self, part: Part, sources: &str) -> Result<()> {
+        let update = "UPDATE runs SET withdrawn = 1 WHERE sources = ? AND part = ?";
+        self.execute(update, [sources, part.name()]).map(drop)
+    }
+
+    pub fn add_decision(&self, decision: &Decision) -> Result<()> {
+        self.execute(
+            "INSERT INTO decisions VALUES (NULL, ?, ?, ?, ?, ?, ?)",
+            params![
+                decision.student,
+                decision.item.name(),
+                decision.value,
+                decision.reason,
+                decision.author,
+                nanoseconds(decision.at)
+            ],
+        )
+        .map(drop)
+    }
+
+    pub fn set_edition(&self, part: Part, edition: &Edition) -> Result<()> {
+        self.execute(
+            "REPLACE INTO suites VALUES (?, ?, ?, ?)",
+            params![
+                part.name(),
+                edition.fingerprint,
+                edition.correctness_points,
+                edition.performance_points
+            ],
+        )
+        .map(drop)
+    }
+
+    pub fn set_roster(&self, roster: &[Enrolment]) -> Result<()> {
+        self.atomically(|| {
+            self.execute("DELETE FROM roster", [])?;
+            roster.iter().try_for_each(|line| {
+                let values = [&line.student, &line.name, &line.alias];
+                self.execute("INSERT INTO roster VALUES (?, ?, ?)", values)
+                    .map(drop)
+            })
+        })
+    }
+
+    pub fn set_refusal(&self, refusal: &Refusal) -> Result<()> {
+        let dropped = refusal.dropped.map(nanoseconds);
+        self.execute(
+            "REPLACE INTO refusals VALUES (?, ?, ?, ?)",
+            params![refusal.place, refusal.student, dropped, refusal.reason],
+        )
+        .map(drop)
+    }
+
+    pub fn clear_refusal(&self, place: &str) -> Result<()> {
+        self.execute("DELETE FROM refusals WHERE place = ?", [place])
+            .map(drop)
+    }
+
+    fn execute(&self, statement: &str, parameters: impl Params) -> Result<usize> {
+        self.database
+            .prepare_cached(statement)
+            .and_then(|mut statement| statement.execute(parameters))
+            .context("cannot write to the course's database")
+    }
+}
+
+/// A time that a student made up may lie outside the five centuries that fit.
+fn nanoseconds(time: Timestamp) -> i64 {
+    time.as_nanosecond().clamp(i64::MIN.into(), i64::MAX.into()) as i64
+}
