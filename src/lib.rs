@@ -14,6 +14,8 @@ pub mod cpu;
 #[doc(hidden)]
 pub mod format;
 #[doc(hidden)]
+pub mod gpu;
+#[doc(hidden)]
 pub mod graph;
 #[doc(hidden)]
 pub mod paths;
