@@ -1,0 +1,361 @@
+//! `judge grade`.
+
+use std::fs;
+use std::io::{BufRead, BufReader, Read};
+use std::os::unix::fs::symlink;
+use std::process::{Child, Command, Stdio};
+
+use crate::class::{Class, FAILS_ONE, FAILS_TWO, JUDGE, RIGHT, assert_flagged, finished, run};
+
+#[test]
+fn a_folder_of_students_is_judged_once_and_again_where_it_changes() {
+    let class = Class::new();
+    class.student("ada", RIGHT);
+    class.student("bo", FAILS_ONE);
+    class.student("cy", "#error unfinished");
+    class.write("class/di/notes.txt", "");
+    class.write("class/README", "");
+    class.student("ed", RIGHT);
+    fs::remove_file(class.path("class/ed/Makefile")).unwrap();
+    symlink(
+        class.path("course/staff/seed"),
+        class.path("class/ed/Makefile"),
+    )
+    .unwrap();
+    symlink("ada", class.path("class/flo")).unwrap();
+    class
+        .judge(0, "grade class")
+        .has("judged 3")
+        .has("ed/ (ed): Makefile: it is a link");
+
+    let points: Vec<_> = class
+        .grades()
+        .iter()
+        .map(|grade| grade["hw3a"].as_f64().unwrap())
+        .collect();
+    assert_eq!(points, [30.0, 20.0, 0.0, 0.0, 0.0, 0.0]);
+    assert_flagged(&class.grade_of("cy"), "does not compile");
+    assert_flagged(&class.grade_of("di"), "no source file");
+    class.judge(0, "show cy").has("#error unfinished");
+
+    class.student("bo", RIGHT);
+    class
+        .judge(0, "grade class")
+        .has("added 1 submission")
+        .has("judged 1");
+    assert_eq!(class.grade_of("bo")["hw3a"], 30.0);
+    class
+        .judge(2, "grade .")
+        .has("no subfolder of . has a submission");
+}
+
+#[test]
+fn the_same_files_get_the_same_result_and_a_flag() {
+    let class = Class::new();
+    class.student("ada", RIGHT);
+    run(0, &mut class.command("cp", "-R class/ada class/bo"));
+    class.judge(0, "grade class").has(" ada ").has(" bo ");
+    assert_eq!(class.runs(), 1);
+    assert_eq!(class.grade_of("bo")["hw3a"], 30.0);
+    assert_flagged(&class.grade_of("bo"), "the same files as ada");
+}
+
+#[test]
+fn a_submission_cannot_read_the_course_even_inside_a_readable_folder() {
+    let class = Class::new();
+    class.set_mode("", 0o755);
+    let peek = |name| format!("#define PEEK_AT {:?}", class.path(name));
+    class.student("control", &peek("suite.toml"));
+    class.student("settings", &peek("course/course.toml"));
+    class.student("database", &peek("course/staff/course.db"));
+    class.student("classmate", &peek("class/control/hw3a.c"));
+    class.judge(0, "grade class --allow-read .");
+    for grade in class.grades() {
+        let could_read = grade["hw3a"] == 0.0;
+        assert_eq!(
+            could_read,
+            grade["student"] == "control",
+            "{}",
+            grade["student"]
+        );
+    }
+}
+
+/// Adds a student whose program waits until the file `gate/open` exists.
+fn add_gated_student(class: &Class, login: &str) {
+    class.write("gate/closed", "");
+    class.set_mode("", 0o755);
+    class.set_mode("gate", 0o755);
+    class.student(
+        login,
+        &format!("#define WAIT_FOR {:?}", class.path("gate/open")),
+    );
+}
+
+fn start(class: &Class, line: &str) -> Child {
+    let mut command = class.command(JUDGE, &format!("{line} --allow-read gate"));
+    command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
+}
+
+fn wait_for_line(stream: &mut Option<impl Read>, phrase: &str) {
+    let mut lines = BufReader::new(stream.as_mut().unwrap()).lines();
+    assert!(
+        lines.any(|line| line.unwrap().contains(phrase)),
+        "it ended without {phrase:?}"
+    );
+}
+
+#[test]
+fn a_killed_or_interrupted_grader_loses_only_the_run_in_progress() {
+    use rustix::process::{Pid, Signal, kill_process};
+    for signal in [Signal::KILL, Signal::TERM] {
+        let class = Class::new();
+        class.student("ada", RIGHT);
+        add_gated_student(&class, "bo");
+        class.student("cy", FAILS_ONE);
+        let mut grader = start(&class, "grade class");
+        wait_for_line(&mut grader.stdout, " ada ");
+        kill_process(Pid::from_child(&grader), signal).unwrap();
+        assert!(!grader.wait().unwrap().success());
+        assert_eq!(class.runs(), 1);
+        class
+            .judge(1, "export")
+            .has("ada,,30,")
+            .has("bo,,,")
+            .has("no total for 2 students");
+
+        class.write("gate/open", "");
+        class
+            .judge(0, "grade --allow-read gate")
+            .has("judged 2")
+            .lacks(" ada ");
+        class.judge(0, "export").has("bo,,30,").has("cy,,20,");
+    }
+}
+
+#[test]
+fn graders_take_turns_in_a_course_and_on_a_machine() {
+    let class = Class::new();
+    class.judge(0, "init other --suite suite.toml");
+    add_gated_student(&class, "ada");
+    let mut first = start(&class, "grade class");
+    wait_for_line(&mut first.stdout, "to judge");
+    let mut second = start(&class, "grade class");
+    wait_for_line(
+        &mut second.stderr,
+        "waiting for another grader of this course",
+    );
+    let mut third = start(&class, "grade class --course other");
+    wait_for_line(&mut third.stderr, "waiting for another course's grader");
+    class.judge(0, "demo ada 9 --reason staff~need~not~wait");
+
+    class.write("gate/open", "");
+    for (grader, summary) in [
+        (first, "judged 1"),
+        (second, "judged 0"),
+        (third, "judged 1"),
+    ] {
+        finished(0, grader.wait_with_output().unwrap()).has(summary);
+    }
+    assert_eq!(class.runs(), 1);
+}
+
+/// `judge grade` with an `srun` that runs `script` and then the job, on this machine.
+fn grade_through(class: &Class, script: &str, flags: &str) -> Command {
+    let srun = format!("#!/bin/sh\necho \"$*\" >>jobs\n{script}\nshift $(($# - 2))\nexec \"$@\"\n");
+    class.write("srun.sh", srun);
+    class.write("scancel.sh", "#!/bin/sh\n");
+    // Copied by another process: a program that this one holds open for writing could not start.
+    for name in ["srun", "scancel"] {
+        run(
+            0,
+            &mut class.command("install", &format!("-D {name}.sh bin/{name}")),
+        );
+    }
+    class.edit(
+        "course/course.toml",
+        "[executor]\n#",
+        "[executor]\nexecutor = 'slurm'\n#",
+    );
+    let path = format!(
+        "{}:{}",
+        class.path("bin").display(),
+        std::env::var("PATH").unwrap()
+    );
+    let mut command = class.command(JUDGE, &format!("grade class {flags}"));
+    command.env("PATH", path);
+    command
+}
+
+/// A class with no reference solver, so that its jobs are a probe, and then a build and three
+/// runs for each student.
+fn class_without_reference() -> Class {
+    let class = Class::new();
+    class.edit(
+        "course/course.toml",
+        "# hw3a = \"/usr/local/bin/hw3a\"",
+        "hw3a = 'missing'",
+    );
+    class.student("ada", FAILS_ONE);
+    class
+}
+
+#[test]
+fn an_internal_error_is_retried() {
+    let class = class_without_reference();
+    let fail_third_job = "if [ $(wc -l <jobs) = 3 ]; then echo 'node failure' >&2; exit 1; fi";
+    run(0, &mut grade_through(&class, fail_third_job, ""))
+        .has("internal error, trying again")
+        .has("node failure")
+        .has("no reference for hw3a");
+    assert_eq!(
+        (class.runs(), &class.grade_of("ada")["hw3a"]),
+        (1, &20.0.into())
+    );
+}
+
+#[test]
+fn a_lasting_internal_error_is_never_scored() {
+    let class = class_without_reference();
+    class.student("bo", RIGHT);
+    let fail_after_build = "[ $(wc -l <jobs) -le 2 ] || exit 1";
+    run(2, &mut grade_through(&class, fail_after_build, "--jobs 1"))
+        .has("not judged")
+        .has("grading has stopped");
+    assert_eq!(class.runs(), 0);
+    assert!(class.grade_of("ada")["total"].is_null());
+    class.judge(0, "grade --executor local").has("judged 2");
+}
+
+#[test]
+fn several_slurm_jobs_are_in_flight() {
+    let class = class_without_reference();
+    class.student("bo", RIGHT);
+    class.student("cy", FAILS_TWO);
+    // No build starts until all three have been asked for.
+    let meet = "tries=0
+        while [ $(wc -l <jobs) = 2 ] || [ $(wc -l <jobs) = 3 ]; do
+          tries=$((tries + 1)); [ $tries -lt 600 ] || exit 1; sleep 0.05
+        done";
+    run(0, &mut grade_through(&class, meet, "--jobs 3")).lacks("internal error");
+    class
+        .judge(0, "export")
+        .has("ada,,20,")
+        .has("bo,,30,")
+        .has("cy,,10,");
+    assert!(
+        class
+            .read("jobs")
+            .lines()
+            .all(|job| job.contains("-N1 -n1 -c12"))
+    );
+}
+
+#[test]
+fn a_broken_compiler_is_not_the_students_fault() {
+    let class = Class::new();
+    class.student("ada", RIGHT);
+    fs::create_dir(class.path("bin")).unwrap();
+    for name in ["cc", "g++"] {
+        symlink("/bin/false", class.path("bin").join(name)).unwrap();
+    }
+    run(0, &mut class.command("chmod", "a+rx . bin"));
+    let path = format!(
+        "{}:{}",
+        class.path("bin").display(),
+        std::env::var("PATH").unwrap()
+    );
+    run(
+        2,
+        class
+            .command(JUDGE, "grade class --allow-read bin")
+            .env("PATH", path),
+    )
+    .has("g++ cannot build even an empty program");
+    assert_eq!(class.runs(), 0);
+}
+
+#[test]
+fn hw3b_waits_for_a_gpu_unless_told_otherwise() {
+    let class = Class::new();
+    class.student("ada", RIGHT);
+    class.source("class/ada", "hw3b.cu", FAILS_ONE);
+    let grade = |code, line| {
+        run(
+            code,
+            class.command(JUDGE, line).env("CUDA_VISIBLE_DEVICES", ""),
+        )
+    };
+    grade(2, "grade class").has("has no GPU").has("judged 1");
+    class.judge(1, "export").has("ada,,30,,,,,100,");
+    grade(0, "grade --allow-no-gpu");
+    class
+        .judge(0, "export")
+        .has("ada,,30,20,15,,65,100,50,")
+        .has("judged with NO GPU");
+    class.judge(0, "scoreboard").has("NO GPU");
+    assert!(class.read("course/scoreboard.html").contains("NO GPU"));
+}
+
+#[test]
+fn a_changed_suite_is_judged_afresh_and_the_old_results_are_kept() {
+    let class = Class::new();
+    class.student("ada", RIGHT);
+    class.student("bo", FAILS_ONE);
+    class.judge(0, "grade class");
+    let suite = "course/staff/hidden.toml";
+    class.edit(
+        suite,
+        "version = 1",
+        "version = 1 # a comment changes nothing",
+    );
+    class.judge(0, "grade").has("judged 0");
+
+    class.edit(suite, "vertices = 43", "vertices = 143");
+    class
+        .judge(1, "export")
+        .has("suite or its seed has changed");
+    class
+        .judge(0, "grade")
+        .has("(was 20)\n    h2: accepted -> wrong answer\n")
+        .has("2 of them again; 1 score changed");
+    class.judge(0, "export").has("bo,,10,");
+    class
+        .judge(0, "show bo")
+        .has("20 / 30  (replaced)")
+        .has("h2: accepted -> wrong answer");
+    assert_eq!(class.runs(), 4);
+
+    class.edit(suite, "vertices = 143", "vertices = 43");
+    class.judge(0, "grade").has("judged 0");
+    class.judge(0, "export").has("bo,,20,");
+
+    class
+        .judge(0, "grade --rejudge --student bo")
+        .has("judged 1")
+        .lacks(" ada ");
+    class.write("course/staff/seed", "ab".repeat(32));
+    class.judge(0, "grade").has("judged 2");
+}
+
+#[test]
+fn only_a_time_near_its_limit_is_flagged() {
+    let class = Class::new();
+    class.edit("course/staff/hidden.toml", "61.25", "0.2");
+    add_gated_student(&class, "ada");
+    class
+        .judge(0, "grade class")
+        .has("time limit exceeded on 3 cases")
+        .lacks("near its limit");
+
+    let finish_just_late = "UPDATE runs SET report = json_set(report, '$.cases[1].seconds', 0.209)";
+    class.database().execute(finish_just_late, []).unwrap();
+    assert_flagged(
+        &class.grade_of("ada"),
+        "h2 failed near its limit: 0.21 s of 0.20 s",
+    );
+}

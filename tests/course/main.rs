@@ -1,0 +1,12 @@
+//! A course as its staff and students use it.
+
+mod browser;
+mod class;
+mod deadlines;
+mod exports;
+mod grading;
+mod scoreboard;
+mod setup;
+mod sheets;
+mod submitting;
+mod users;
