@@ -5,6 +5,7 @@ compile_error!("the file formats are little-endian and are mapped without conver
 
 mod api;
 mod error;
+mod pages;
 
 // These modules serve the binaries of this package. They are no part of the library's promise.
 #[doc(hidden)]

@@ -60,6 +60,8 @@ impl Job {
             None => engine(&graph, &meter),
         }?;
         timings.write = meter.finish();
+        // Neither file gets its name until both are whole.
+        let distances = distances.finish()?;
         parents.map(MatrixFile::commit).transpose()?;
         distances.commit()?;
         Ok((report, timings))

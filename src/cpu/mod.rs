@@ -8,7 +8,6 @@ mod cost;
 pub mod dijkstra;
 mod elimination;
 mod options;
-mod pages;
 mod plan;
 mod prune;
 mod report;

@@ -11,7 +11,8 @@
 //! changed, and suits a small frontier. *Pulling* visits every edge, but has no branch to
 //! mispredict and stores a quarter as often, so it wins when most vertices change anyway.
 
-use super::simd::{Isa, Lane, Line, Simd, dispatch};
+use super::simd::{Isa, Lane, Line, Simd, dispatch, prefetch};
+use crate::Edge;
 use crate::graph::csr::{Csr, Link};
 
 /// The vertices whose lines have changed since their edges were last relaxed.
@@ -58,42 +59,55 @@ impl Frontier {
     }
 }
 
+/// Edges that are pushed together, so that their cache misses overlap.
+const GROUP: usize = 64;
+
 /// Relaxes the edges that leave the frontier, which becomes the vertices that this changed.
 /// Returns the number of edges visited.
 pub fn push<L: Lane>(simd: Simd, onward: &Csr, lines: &mut [Line], frontier: &mut Frontier) -> u64 {
-    std::mem::swap(&mut frontier.list, &mut frontier.spare);
-    let current = &frontier.spare[..frontier.len];
-    let (next, queued) = (&mut frontier.list[..], &mut frontier.queued[..]);
-    let (len, visits) =
-        dispatch!(simd, isa => push_from::<_, L>(isa, onward, lines, current, next, queued));
-    frontier.len = len;
-    visits
+    let current = std::mem::take(&mut frontier.spare);
+    let current = std::mem::replace(&mut frontier.list, current);
+    let count = std::mem::take(&mut frontier.len);
+    let (mut group, mut len, mut visits) = ([Edge::new(0, 0, 0); GROUP], 0, 0);
+    dispatch!(simd, isa => {
+        for (i, &vertex) in current[..count].iter().enumerate() {
+            if let Some(&later) = current[..count].get(i + 4) {
+                prefetch(onward.of(later as usize).as_ptr());
+            }
+            prefetch(lines.as_ptr().wrapping_add(vertex as usize));
+            frontier.queued[vertex as usize] = false;
+            for link in onward.of(vertex as usize) {
+                prefetch(lines.as_ptr().wrapping_add(link.vertex as usize));
+                group[len] = Edge::new(vertex, link.vertex, link.weight);
+                len += 1;
+                if len == GROUP {
+                    push_group::<_, L>(isa, &group, lines, frontier);
+                    (len, visits) = (0, visits + GROUP);
+                }
+            }
+        }
+        push_group::<_, L>(isa, &group[..len], lines, frontier);
+    });
+    frontier.spare = current;
+    (visits + len) as u64
 }
 
 #[inline(always)]
-fn push_from<I: Isa, L: Lane>(
-    isa: I,
-    onward: &Csr,
-    lines: &mut [Line],
-    current: &[u32],
-    next: &mut [u32],
-    queued: &mut [bool],
-) -> (usize, u64) {
-    let (mut len, mut visits) = (0, 0);
-    for &vertex in current {
-        queued[vertex as usize] = false;
-        let from = isa.load(&lines[vertex as usize]);
-        let links = onward.of(vertex as usize);
-        for link in links {
-            let changed = relax::<I, L>(isa, &mut lines[link.vertex as usize], from, link.weight);
-            let queued = &mut queued[link.vertex as usize];
-            next[len] = link.vertex;
-            len += usize::from(changed & !*queued);
-            *queued |= changed;
-        }
-        visits += links.len() as u64;
+fn push_group<I: Isa, L: Lane>(isa: I, group: &[Edge], lines: &mut [Line], next: &mut Frontier) {
+    let mut changed = [false; GROUP];
+    for (changed, edge) in changed.iter_mut().zip(group) {
+        let from = isa.load(&lines[edge.src as usize]);
+        *changed = relax::<I, L>(isa, &mut lines[edge.dst as usize], from, edge.weight);
     }
-    (len, visits)
+    // A loop of its own: where to append depends on the results, and would hold the loads back.
+    let (list, queued, mut len) = (&mut next.list[..], &mut next.queued[..], next.len);
+    for (&changed, edge) in changed.iter().zip(group) {
+        let queued = &mut queued[edge.dst as usize];
+        list[len] = edge.dst;
+        len += usize::from(changed & !*queued);
+        *queued |= changed;
+    }
+    next.len = len;
 }
 
 /// Pushes once from each marked vertex from the last down to `end`. That is enough when their
@@ -152,21 +166,37 @@ impl<L: Lane> Quad<L> {
     }
 }
 
-/// Relaxes `quads` in order, and marks the vertices that change. Returns the edges visited.
-pub fn pull<L: Lane>(
+/// Relaxes `quads` in order. Returns the number of edges visited.
+pub fn pull<L: Lane>(simd: Simd, quads: &[Quad<L>], lines: &mut [Line]) -> u64 {
+    dispatch!(simd, isa => pull_into(isa, quads, lines, |_, _| ()))
+}
+
+/// As [`pull`], and marks the vertices that change.
+pub fn pull_marking<L: Lane>(
     simd: Simd,
     quads: &[Quad<L>],
     lines: &mut [Line],
     frontier: &mut Frontier,
 ) -> u64 {
     let queued = &mut frontier.queued[..lines.len()];
-    dispatch!(simd, isa => pull_into(isa, quads, lines, queued));
-    (QUAD * quads.len()) as u64
+    dispatch!(simd, isa => pull_into(isa, quads, lines, |vertex, changed| queued[vertex] |= changed))
 }
 
 #[inline(always)]
-fn pull_into<I: Isa, L: Lane>(isa: I, quads: &[Quad<L>], lines: &mut [Line], queued: &mut [bool]) {
-    for quad in quads {
+fn pull_into<I: Isa, L: Lane>(
+    isa: I,
+    quads: &[Quad<L>],
+    lines: &mut [Line],
+    mut mark: impl FnMut(usize, bool),
+) -> u64 {
+    // How many quads early a line is asked for: about the latency of a third-level cache.
+    let ahead = super::knob("AHEAD", 8);
+    for (i, quad) in quads.iter().enumerate() {
+        if let Some(later) = quads.get(i + ahead) {
+            for vertex in later.from {
+                prefetch(lines.as_ptr().wrapping_add(vertex as usize));
+            }
+        }
         let mut through = [isa.splat(L::CAP); QUAD];
         for (i, through) in through.iter_mut().enumerate() {
             let from = isa.load(&lines[quad.from[i] as usize]);
@@ -178,8 +208,9 @@ fn pull_into<I: Isa, L: Lane>(isa: I, quads: &[Quad<L>], lines: &mut [Line], que
         let before = isa.load(line);
         let after = isa.min::<L>(before, best);
         isa.store(line, after);
-        queued[quad.target as usize] |= isa.differs(before, after);
+        mark(quad.target as usize, isa.differs(before, after));
     }
+    (QUAD * quads.len()) as u64
 }
 
 /// Distances from `seeds`, each a (vertex, lane), by pushing alone. Stops after about `budget`

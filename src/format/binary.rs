@@ -7,8 +7,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bytemuck::cast_slice;
-use memmap2::Mmap;
+use memmap2::{Mmap, UncheckedAdvice};
 
+use crate::graph::EdgeStore;
 use crate::resources::require_memory;
 use crate::{Edge, Error, Graph, Result};
 
@@ -101,9 +102,14 @@ pub fn file_bytes(edges: usize) -> u64 {
 
 struct MappedEdges(Mmap);
 
-impl AsRef<[Edge]> for MappedEdges {
-    fn as_ref(&self) -> &[Edge] {
+impl EdgeStore for MappedEdges {
+    fn edges(&self) -> &[Edge] {
         cast_slice(&self.0[HEADER_BYTES..])
+    }
+
+    fn release_pages(&self) {
+        // SAFETY: the map is a read-only view of a file, so the same bytes come back when read.
+        let _ = unsafe { self.0.unchecked_advise(UncheckedAdvice::DontNeed) };
     }
 }
 

@@ -4,9 +4,13 @@ use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use super::output::OutputFile;
+use super::direct::DirectWriter;
+use super::output::{OutputFile, reopen_direct};
 use crate::sink::{InOrder, RowSink, matrix_bytes};
 use crate::{Error, Result};
+
+/// A smaller file gains little by going past the page cache, and its reader would lose as much.
+const DIRECT_FROM: u64 = 256 << 20;
 
 /// A sink that writes each row at its place in a file, or in order to a pipe.
 ///
@@ -14,52 +18,67 @@ use crate::{Error, Result};
 pub struct MatrixFile {
     output: OutputFile,
     vertices: usize,
-    stream: Option<InOrder<File>>,
+    route: Route,
+}
+
+enum Route {
+    Cached,
+    Direct(DirectWriter),
+    Stream(InOrder<File>),
 }
 
 impl MatrixFile {
     pub fn create(path: &Path, vertices: usize) -> Result<Self> {
-        let output = OutputFile::create(path)?;
-        output.reserve(matrix_bytes(vertices))?;
-        let stream = match output.is_stream() {
-            true => Some(
-                output
-                    .file()
-                    .try_clone()
-                    .map_err(Error::io("write", path))?,
-            ),
-            false => None,
+        let (output, size) = (OutputFile::create(path)?, matrix_bytes(vertices));
+        output.reserve(size)?;
+        let copy = || output.file().try_clone().map_err(Error::io("write", path));
+        let route = if output.is_stream() {
+            Route::Stream(InOrder::new(vertices, copy()?))
+        } else if size >= DIRECT_FROM * crate::cpu::knob("DIRECT", 1) as u64
+            && let Some(direct) = reopen_direct(output.file())
+        {
+            DirectWriter::new(copy()?, direct, size).map_or(Route::Cached, Route::Direct)
+        } else {
+            Route::Cached
         };
         Ok(Self {
             output,
             vertices,
-            stream: stream.map(|file| InOrder::new(vertices, file)),
+            route,
         })
     }
 
     /// Gives the file its name, once every row is in it.
     pub fn commit(self) -> Result<()> {
-        if let Some(stream) = self.stream {
-            stream.finish();
+        self.finish()?.commit()
+    }
+
+    /// Waits for the last rows to reach the file, and leaves only the naming to do.
+    pub fn finish(self) -> Result<OutputFile> {
+        match self.route {
+            Route::Cached => {}
+            Route::Direct(writer) => writer
+                .finish()
+                .map_err(Error::io("write", self.output.path()))?,
+            Route::Stream(stream) => drop(stream.finish()),
         }
-        self.output.commit()
+        Ok(self.output)
     }
 }
 
 impl RowSink for MatrixFile {
     fn put(&self, first_row: usize, cells: &[u32]) -> Result<()> {
         let offset = 4 * first_row as u64 * self.vertices as u64;
-        match &self.stream {
-            Some(stream) => stream.put(first_row, cells),
-            None => self
-                .output
-                .file()
-                .write_all_at(bytemuck::cast_slice(cells), offset),
+        let bytes = bytemuck::cast_slice(cells);
+        match &self.route {
+            Route::Cached => self.output.file().write_all_at(bytes, offset),
+            Route::Direct(writer) => writer.write_at(bytes, offset),
+            Route::Stream(stream) => stream.put(first_row, cells),
         }
         .map_err(Error::io("write", self.output.path()))
     }
 
     fn needs_order(&self) -> bool {
-        self.stream.is_some()
+        matches!(self.route, Route::Stream(_))
     }
 }

@@ -1,6 +1,7 @@
 //! Bytes in, bytes out.
 
 pub mod binary;
+mod direct;
 pub mod distances;
 pub mod input;
 pub mod matrix_file;

@@ -177,6 +177,27 @@ fn open_unnamed(_folder: &Path) -> Option<File> {
     None
 }
 
+/// `file` again with `O_DIRECT`, on the file systems known to allow that beside cached writes.
+#[cfg(target_os = "linux")]
+pub(super) fn reopen_direct(file: &File) -> Option<File> {
+    use std::os::unix::fs::OpenOptionsExt;
+    let known = [
+        libc::EXT4_SUPER_MAGIC,
+        libc::XFS_SUPER_MAGIC,
+        libc::OVERLAYFS_SUPER_MAGIC,
+    ];
+    let kind = rustix::fs::fstatfs(file).ok()?.f_type;
+    known.iter().find(|&&known| kind == known as _)?;
+    let mut options = File::options();
+    options.write(true).custom_flags(libc::O_DIRECT);
+    options.open(descriptor_path(file)).ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+pub(super) fn reopen_direct(_file: &File) -> Option<File> {
+    None
+}
+
 #[cfg(target_os = "linux")]
 fn preallocate(file: &File, bytes: u64) -> io::Result<()> {
     use rustix::{fs::FallocateFlags, io::Errno};

@@ -5,6 +5,7 @@ pub mod generate;
 pub mod limits;
 
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
@@ -40,6 +41,19 @@ impl Edge {
     }
 }
 
+/// Where a graph's edges lie: in memory, or in a mapped file.
+pub(crate) trait EdgeStore: Send + Sync + RefUnwindSafe {
+    fn edges(&self) -> &[Edge];
+
+    fn release_pages(&self) {}
+}
+
+impl EdgeStore for Vec<Edge> {
+    fn edges(&self) -> &[Edge] {
+        self
+    }
+}
+
 /// A directed graph with non-negative weights.
 ///
 /// Loops and repeated edges are allowed: a loop is ignored, and the lightest edge counts.
@@ -47,7 +61,7 @@ impl Edge {
 #[derive(Clone)]
 pub struct Graph {
     vertices: usize,
-    edges: Arc<dyn AsRef<[Edge]> + Send + Sync>,
+    edges: Arc<dyn EdgeStore>,
     min_weight: u32,
     max_weight: u32,
 }
@@ -62,11 +76,8 @@ impl Graph {
     }
 
     /// Checks edges where they lie, which may be a mapped file.
-    pub(crate) fn checked(
-        vertices: usize,
-        edges: Arc<dyn AsRef<[Edge]> + Send + Sync>,
-    ) -> Result<Self> {
-        let list = (*edges).as_ref();
+    pub(crate) fn checked(vertices: usize, edges: Arc<dyn EdgeStore>) -> Result<Self> {
+        let list = edges.edges();
         if !(1..=MAX_COUNT).contains(&vertices) || list.len() > MAX_COUNT {
             return Err(Error::Invalid(format!(
                 "V = {vertices} and E = {}, but V must be at least 1, and both at most {MAX_COUNT}",
@@ -96,7 +107,12 @@ impl Graph {
 
     /// The edges, as they were given.
     pub fn edges(&self) -> &[Edge] {
-        (*self.edges).as_ref()
+        self.edges.edges()
+    }
+
+    /// Lets a mapped file's pages leave this process until they are next read.
+    pub(crate) fn release_pages(&self) {
+        self.edges.release_pages();
     }
 
     /// The lightest weight, or 0 if there is no edge.

@@ -37,8 +37,8 @@ const TOKENS: &[&[u8]] = &[
     b"\xff\xff\xff\xff", b"\xff\xff\xff\x7f", b"\xff\xff\xff\x3f", b"\xfe\xff\xff\x3f",
 ];
 
-/// Feeds `target` damaged copies of `samples`, `quick_runs` times. A panic names the input.
-pub fn fuzz(samples: &[impl AsRef<[u8]>], quick_runs: usize, mut target: impl FnMut(&[u8])) {
+/// Calls `trial` with a run's number, `quick_runs` times or for `FUZZ_SECONDS`.
+pub fn repeat(quick_runs: usize, mut trial: impl FnMut(usize, &mut Random)) {
     let setting = |name| {
         std::env::var(name)
             .ok()
@@ -48,17 +48,24 @@ pub fn fuzz(samples: &[impl AsRef<[u8]>], quick_runs: usize, mut target: impl Fn
     let mut random = Random::new(setting("FUZZ_SEED").unwrap_or(1));
     let mut runs = 0;
     while deadline.map_or(runs < quick_runs, |end| Instant::now() < end) {
-        let mut input = random.pick(samples).as_ref().to_vec();
-        for _ in 0..=random.below(4) {
-            let donor = random.pick(samples).as_ref();
-            damage(&mut input, donor, &mut random);
-        }
-        if panic::catch_unwind(AssertUnwindSafe(|| target(&input))).is_err() {
-            panic!("run {runs} failed on b\"{}\"", input.escape_ascii());
-        }
+        trial(runs, &mut random);
         runs += 1;
     }
     eprintln!("{runs} inputs tried");
+}
+
+/// Feeds `target` damaged copies of `samples`. A panic names the input.
+pub fn fuzz(samples: &[impl AsRef<[u8]>], quick_runs: usize, mut target: impl FnMut(&[u8])) {
+    repeat(quick_runs, |run, random| {
+        let mut input = random.pick(samples).as_ref().to_vec();
+        for _ in 0..=random.below(4) {
+            let donor = random.pick(samples).as_ref();
+            damage(&mut input, donor, random);
+        }
+        if panic::catch_unwind(AssertUnwindSafe(|| target(&input))).is_err() {
+            panic!("run {run} failed on b\"{}\"", input.escape_ascii());
+        }
+    });
 }
 
 fn damage(input: &mut Vec<u8>, donor: &[u8], random: &mut Random) {

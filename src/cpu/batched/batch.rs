@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::network::{Network, Sweeps};
 use crate::cpu::knob;
-use crate::cpu::pages::Lines;
 use crate::cpu::simd::{Isa, Lane, Line, Simd, Width, dispatch};
 use crate::cpu::sweep::{self, Frontier};
+use crate::pages::Pages;
 use crate::{NO_PATH, Result};
 
 /// One thread's working memory.
@@ -14,7 +14,7 @@ pub struct Batch<'a> {
     network: &'a Network,
     simd: Simd,
     /// The distances, by position.
-    pub lines: Lines,
+    pub lines: Pages<Line>,
     frontier: Frontier,
     /// For each position, a bit for each lane that is below the cap.
     reached: Vec<u64>,
@@ -37,7 +37,7 @@ impl<'a> Batch<'a> {
         Ok(Self {
             network,
             simd,
-            lines: Lines::new("a batch of sources", vertices)?,
+            lines: Pages::new("a batch of sources", vertices)?,
             frontier: Frontier::new(vertices),
             reached: vec![0; vertices],
             visits: 0,
@@ -74,7 +74,7 @@ impl<'a> Batch<'a> {
             None if self.cross_by_sweeps(sweeps, budget) => {}
             None => return Outcome::TooSlow,
         }
-        self.visits += sweep::pull(simd, &sweeps.down, &mut self.lines, &mut self.frontier);
+        self.visits += sweep::pull(simd, &sweeps.down, &mut self.lines);
 
         // At 32 bits the cap is the file format's own, and the sink's guard watches it.
         if L::WIDTH == Width::Bits32 || self.caps_mean_no_path::<L>() {
@@ -111,11 +111,11 @@ impl<'a> Batch<'a> {
             } else {
                 knob("H1", 2)
             } {
-                self.visits += sweep::pull(simd, &sweeps.hot, lines, frontier);
+                self.visits += sweep::pull(simd, &sweeps.hot, lines);
             }
             // After a sweep of all edges, only what it changed itself can be out of date.
             frontier.clear();
-            self.visits += sweep::pull(simd, &sweeps.all, lines, frontier);
+            self.visits += sweep::pull_marking(simd, &sweeps.all, lines, frontier);
             frontier.gather(network.core);
             if knob("TRACE", 0) == 1 {
                 eprint!(

@@ -5,15 +5,15 @@ use std::ops::Range;
 use bytemuck::{cast_ref, cast_slice, cast_slice_mut};
 
 use crate::Result;
-use crate::cpu::pages::Lines;
 use crate::cpu::simd::{Lane, Line, Simd, dispatch, prefetch, transpose};
 use crate::cpu::workers::Queue;
+use crate::pages::Pages;
 
 /// One thread's room for output. Rows stay narrow until just before the sink takes them, so that
 /// the wide cells never leave the cache.
 pub struct Rows {
     simd: Simd,
-    narrow: Lines,
+    narrow: Pages<Line>,
     pub cells: Vec<u32>,
 }
 
@@ -22,7 +22,7 @@ impl Rows {
         let count = stride::<u8>(vertices) * u8::WIDTH.lanes();
         Ok(Self {
             simd,
-            narrow: Lines::new("the rows of a batch", count)?,
+            narrow: Pages::new("the rows of a batch", count)?,
             cells: Vec::new(),
         })
     }

@@ -5,10 +5,9 @@ use std::collections::HashMap;
 use bytemuck::cast_slice;
 use rayon::prelude::*;
 
-use super::kernel::{relax_row, row_lines};
 use super::matrix::Matrix;
 use crate::Graph;
-use crate::cpu::simd::{Lane, Line, Simd, dispatch};
+use crate::cpu::simd::{Isa, Lane, Line, Simd, dispatch};
 use crate::graph::EDGES_PER_TASK;
 
 /// Whether a few sources already show a real distance at or past the cap. "No" proves nothing.
@@ -27,21 +26,28 @@ pub fn probe_finds_overflow<L: Lane>(simd: Simd, graph: &Graph, matrix: &Matrix<
     })
 }
 
-/// Dijkstra on the unsolved matrix, settling all vertices at the same distance together.
+/// Dijkstra on the unsolved matrix, settling all vertices at the same distance together. It stops
+/// early once every vertex is below the cap, so the distances are only upper bounds.
 fn single_source<L: Lane>(simd: Simd, matrix: &Matrix<L>, source: usize) -> Vec<Line> {
-    let mut row: Vec<Line> = matrix.row(source).flatten().copied().collect();
-    let mut settled = vec![false; matrix.vertices];
+    let vertices = matrix.vertices;
+    let mut row: Vec<Line> = matrix.row(source).copied().collect();
+    let mut settled = vec![false; vertices];
     let mut level = L::truncate(0);
     dispatch!(simd, isa => while level < L::HALF_CAP {
         for (vertex, settled) in settled.iter_mut().enumerate() {
             if cast_slice::<_, L>(&row)[vertex] == level && !*settled {
                 *settled = true;
-                for (piece, edges) in row.chunks_mut(row_lines::<L>()).zip(matrix.row(vertex)) {
-                    relax_row(isa, piece, level, edges);
+                for (cell, edges) in row.iter_mut().zip(matrix.row(vertex)) {
+                    let through = isa.add::<L>(isa.splat(level), isa.load(edges));
+                    isa.store(cell, isa.min::<L>(isa.load(cell), through));
                 }
             }
         }
-        let open = cast_slice::<_, L>(&row).iter().zip(&settled);
+        let cells = &cast_slice::<_, L>(&row)[..vertices];
+        if !cells.contains(&L::HALF_CAP) {
+            break;
+        }
+        let open = cells.iter().zip(&settled);
         let open = open.map(|(&cell, &settled)| if settled { L::HALF_CAP } else { cell });
         level = open.fold(L::HALF_CAP, L::min);
     });
@@ -53,8 +59,8 @@ pub fn caps_mean_no_path<L: Lane>(simd: Simd, graph: &Graph, matrix: &Matrix<L>)
     // A path that passes the cap has a last vertex below it, at most one edge's weight away.
     let suspect = |vertex| {
         let (mut capped, mut farthest) = (0, L::truncate(0));
-        dispatch!(simd, _ => for piece in matrix.row(vertex) {
-            for &cell in cast_slice::<_, L>(piece) {
+        dispatch!(simd, _ => for line in matrix.row(vertex) {
+            for &cell in line.lanes::<L>() {
                 capped += u32::from(cell == L::HALF_CAP);
                 farthest = farthest.max(if cell == L::HALF_CAP { L::truncate(0) } else { cell });
             }
@@ -62,25 +68,22 @@ pub fn caps_mean_no_path<L: Lane>(simd: Simd, graph: &Graph, matrix: &Matrix<L>)
         let padding = matrix.tiles * super::TILE - matrix.vertices;
         capped as usize > padding && farthest.into() + graph.max_weight() >= L::HALF_CAP.into()
     };
-    !(0..matrix.vertices).into_par_iter().any(suspect) || reach_is_closed(graph, matrix)
+    matrix.count_below_cap(simd) == matrix.vertices.pow(2)
+        || !(0..matrix.vertices).into_par_iter().any(suspect)
+        || reach_is_closed(graph, matrix)
 }
 
 /// Let R(u) be the vertices below the cap in u's row. If R(v) ⊆ R(u) for every edge u → v, then by
 /// induction along any path, R(u) holds everything that u can reach.
 fn reach_is_closed<L: Lane>(graph: &Graph, matrix: &Matrix<L>) -> bool {
-    let below_cap = |lanes: &[L]| {
-        let bits = lanes
+    let below_cap = |line: &Line| {
+        let bits = line
+            .lanes::<L>()
             .iter()
-            .rev()
             .map(|&cell| u64::from(cell < L::HALF_CAP));
         bits.fold(0, |word, bit| word << 1 | bit)
     };
-    let reach_of = |vertex| {
-        let words = matrix
-            .row(vertex)
-            .flat_map(|piece| cast_slice(piece).chunks(64));
-        words.map(below_cap).collect::<Vec<u64>>()
-    };
+    let reach_of = |vertex| matrix.row(vertex).map(below_cap).collect::<Vec<u64>>();
     let reach: Vec<_> = (0..matrix.vertices).into_par_iter().map(reach_of).collect();
 
     // Most edges lie within a strong component, whose rows are all alike: compare those by number.

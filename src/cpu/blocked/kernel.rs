@@ -9,8 +9,9 @@
 //!     A[i+1][k] in every lane   ->  [ best ][ best ][ best ]     for each line of the patch
 //!     ...
 //! ```
-
-use bytemuck::{cast_slice, cast_slice_mut};
+//!
+//! A tile is stored as [`Strip`]s, one line wide. The patch moves down a strip of C, so the strip
+//! of B stays in the first-level cache, and A and C are read from start to end.
 
 use crate::cpu::simd::{Isa, Lane, Line, Simd, dispatch, prefetch};
 
@@ -18,111 +19,140 @@ use crate::cpu::simd::{Isa, Lane, Line, Simd, dispatch, prefetch};
 /// it, and the three tiles of a product fit a second-level cache together.
 pub const TILE: usize = 192;
 
-/// Lines in one row of a tile.
-pub const fn row_lines<L: Lane>() -> usize {
+/// A line from each row of a tile: 12 KiB.
+pub type Strip = [Line; TILE];
+
+/// Values of k in one turn of the inner loop.
+const STEP: usize = 4;
+
+/// Strips in a tile.
+pub const fn strips<L: Lane>() -> usize {
     TILE / L::WIDTH.lanes()
 }
 
-/// The left factor A, with each cell repeated to 32 bits: a load can broadcast 32 bits for free,
-/// but 8 or 16 cost a shuffle on a port that the adds want.
+/// The largest patch, in rows and lines, that leaves registers for B, a broadcast and a sum.
+macro_rules! with_patch {
+    ($isa:ty, $rows:ident, $lines:ident => $body:expr) => {
+        if const { <$isa>::REGISTER_LINES >= 32 } {
+            with_patch!(@ $rows = 8, $lines = 3, $body)
+        } else if const { <$isa>::REGISTER_LINES >= 8 } {
+            with_patch!(@ $rows = 6, $lines = 1, $body)
+        } else {
+            with_patch!(@ $rows = 2, $lines = 1, $body)
+        }
+    };
+    (@ $rows:ident = $r:literal, $lines:ident = $l:literal, $body:expr) => {{
+        const $rows: usize = $r;
+        #[allow(dead_code)]
+        const $lines: usize = $l;
+        $body
+    }};
+}
+
+/// The left factor A, in the order in which the patches read it.
+///
+/// Each cell is repeated to 32 bits: a load can broadcast 32 bits for free, but 8 or 16 cost a
+/// shuffle on a port that the adds want.
 pub struct Left {
-    words: Vec<[u32; TILE]>,
-    /// How many rows, and how many values of k, are real vertices and not padding.
-    rows: usize,
-    depth: usize,
+    words: Vec<[u32; STEP]>,
+    /// Turns of the inner loop. Padding past the last real vertex is left out.
+    steps: usize,
 }
 
 impl Left {
-    pub fn pack<L: Lane>(simd: Simd, tile: &[Line], rows: usize, depth: usize) -> Self {
-        let mut words = Vec::with_capacity(TILE);
-        dispatch!(simd, _ => for row in cast_slice::<_, L>(tile).as_chunks::<TILE>().0 {
-            words.push(row.map(L::repeated));
-        });
-        Self { words, rows, depth }
+    /// Packs the first `rows` rows and `depth` columns of `tile`.
+    pub fn pack<L: Lane>(simd: Simd, tile: &[Strip], rows: usize, depth: usize) -> Self {
+        let steps = depth.div_ceil(STEP);
+        let words = dispatch!(simd, isa => pack_with::<_, L>(isa, tile, rows, steps));
+        Self { words, steps }
     }
+}
+
+#[inline(always)]
+fn pack_with<I: Isa, L: Lane>(_: I, tile: &[Strip], rows: usize, steps: usize) -> Vec<[u32; STEP]> {
+    let height = with_patch!(I, ROWS, LINES => ROWS);
+    let mut words = vec![[0; STEP]; rows.next_multiple_of(height) * steps];
+    for (patch, words) in words.chunks_exact_mut(steps * height).enumerate() {
+        for (step, words) in words.chunks_exact_mut(height).enumerate() {
+            let lanes = L::WIDTH.lanes();
+            let lines = &tile[step * STEP / lanes][patch * height..][..height];
+            for (words, line) in words.iter_mut().zip(lines) {
+                let cells: &[[L; STEP]] = line.lanes().as_chunks().0;
+                *words = cells[step % (lanes / STEP)].map(L::repeated);
+            }
+        }
+    }
+    words
 }
 
 /// `c = min(c, a ⊗ b)`. Every cell is at most [`Lane::HALF_CAP`], before and after.
-pub fn multiply<L: Lane>(simd: Simd, c: &mut [Line], a: &Left, b: &[Line]) {
+pub fn multiply<L: Lane>(simd: Simd, c: &mut [Strip], a: &Left, b: &[Strip]) {
     dispatch!(simd, isa => multiply_with::<_, L>(isa, c, a, b));
 }
 
-/// The largest patch that leaves registers for a row of B, a broadcast and a sum.
 #[inline(always)]
-fn multiply_with<I: Isa, L: Lane>(isa: I, c: &mut [Line], a: &Left, b: &[Line]) {
-    if const { I::REGISTER_LINES >= 32 } {
-        by_patches::<I, L, 8, 3>(isa, c, a, b);
-    } else if const { I::REGISTER_LINES >= 8 } {
-        by_patches::<I, L, 6, 1>(isa, c, a, b);
-    } else {
-        by_patches::<I, L, 2, 1>(isa, c, a, b);
-    }
+fn multiply_with<I: Isa, L: Lane>(isa: I, c: &mut [Strip], a: &Left, b: &[Strip]) {
+    with_patch!(I, ROWS, LINES => {
+        for (c, b) in c.as_chunks_mut().0.iter_mut().zip(b.as_chunks().0) {
+            let patches = a.words.as_chunks().0.chunks_exact(a.steps);
+            for (top, a) in (0..TILE).step_by(ROWS).zip(patches) {
+                relax_patch::<I, L, ROWS, LINES>(isa, c, top, a, b);
+            }
+        }
+    })
 }
 
+/// The micro-kernel: rows `top..top + ROWS` of `c`, over every k.
 #[inline(always)]
 #[expect(clippy::needless_range_loop, reason = "the indices are the formula's")]
-fn by_patches<I: Isa, L: Lane, const ROWS: usize, const LINES: usize>(
+fn relax_patch<I: Isa, L: Lane, const ROWS: usize, const LINES: usize>(
     isa: I,
-    c: &mut [Line],
-    a: &Left,
-    b: &[Line],
+    c: &mut [Strip; LINES],
+    top: usize,
+    a: &[[[u32; STEP]; ROWS]],
+    b: &[Strip; LINES],
 ) {
-    let stride = row_lines::<L>();
-    let b = &b[..TILE * stride];
-    let depth = a.depth.min(TILE);
-    let bands = c
-        .chunks_exact_mut(ROWS * stride)
-        .zip(a.words.as_chunks::<ROWS>().0);
-    for (c, a) in bands.take(a.rows.div_ceil(ROWS)) {
-        for strip in 0..stride / LINES {
-            let first = strip * LINES;
-            // C is not needed until k has run, and by then it has arrived from memory.
+    let mut best = [[isa.splat(L::HALF_CAP); LINES]; ROWS];
+    for i in 0..ROWS {
+        for j in 0..LINES {
+            best[i][j] = isa.load(&c[j][top + i]);
+            // The next patch has the whole run of k to arrive from memory.
+            prefetch(c[j].as_ptr().wrapping_add(top + ROWS + i));
+        }
+    }
+    for (first, a) in (0..TILE / STEP).map(|step| step * STEP).zip(a) {
+        for k in 0..STEP {
             for i in 0..ROWS {
+                let to_k = isa.splat(a[i][k]);
                 for j in 0..LINES {
-                    prefetch(&c[i * stride + first + j]);
+                    let through_k = isa.add::<L>(to_k, isa.load(&b[j][first + k]));
+                    best[i][j] = isa.pin(isa.min::<L>(best[i][j], through_k));
                 }
             }
-            let mut best = [[isa.splat(L::HALF_CAP); LINES]; ROWS];
-            for k in 0..depth {
-                let from_k = &b[k * stride..][..stride][first..first + LINES];
-                for i in 0..ROWS {
-                    let to_k = isa.splat(a[i][k]);
-                    for j in 0..LINES {
-                        let through_k = isa.add::<L>(to_k, isa.load(&from_k[j]));
-                        best[i][j] = isa.min::<L>(best[i][j], through_k);
-                    }
-                }
-            }
-            for i in 0..ROWS {
-                for j in 0..LINES {
-                    let cell = &mut c[i * stride + first + j];
-                    isa.store(cell, isa.min::<L>(isa.load(cell), best[i][j]));
-                }
-            }
+        }
+    }
+    for i in 0..ROWS {
+        for j in 0..LINES {
+            isa.store(&mut c[j][top + i], best[i][j]);
         }
     }
 }
 
 /// Floyd-Warshall within one tile, of which `side` rows and columns are real. Each k builds on
 /// the one before, so this is no product.
-pub fn close<L: Lane>(simd: Simd, tile: &mut [Line], side: usize) {
-    let stride = row_lines::<L>();
-    let mut from_k = vec![Line::filled(L::HALF_CAP); stride];
+pub fn close<L: Lane>(simd: Simd, tile: &mut [Strip], side: usize) {
+    let lanes = L::WIDTH.lanes();
+    let mut to_k = [0; TILE];
     dispatch!(simd, isa => for k in 0..side {
-        from_k.copy_from_slice(&tile[k * stride..][..stride]);
-        for row in tile.chunks_exact_mut(row_lines::<L>()).take(side) {
-            let to_k = cast_slice_mut::<_, L>(row)[k];
-            relax_row(isa, row, to_k, &from_k);
+        for (to_k, line) in to_k.iter_mut().zip(&tile[k / lanes]) {
+            *to_k = line.lanes::<L>()[k % lanes].repeated();
+        }
+        for strip in &mut tile[..side.div_ceil(lanes)] {
+            let from_k = isa.load(&strip[k]);
+            for (cell, &to_k) in strip[..side].iter_mut().zip(&to_k) {
+                let through_k = isa.add::<L>(isa.splat(to_k), from_k);
+                isa.store(cell, isa.min::<L>(isa.load(cell), through_k));
+            }
         }
     });
-}
-
-/// `row[j] = min(row[j], to_k + from_k[j])`.
-#[inline(always)]
-pub fn relax_row<I: Isa, L: Lane>(isa: I, row: &mut [Line], to_k: L, from_k: &[Line]) {
-    let to_k = isa.splat(to_k);
-    for (cell, from_k) in row.iter_mut().zip(from_k) {
-        let through_k = isa.add::<L>(to_k, isa.load(from_k));
-        isa.store(cell, isa.min::<L>(isa.load(cell), through_k));
-    }
 }

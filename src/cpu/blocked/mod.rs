@@ -26,7 +26,7 @@ use super::simd::{Lane, Line, Simd, Width, with_lane};
 use super::{Setting, Work, workers};
 use crate::sink::RowSink;
 use crate::{Graph, Result};
-use kernel::{Left, TILE};
+use kernel::{Left, Strip, TILE};
 use matrix::Matrix;
 
 pub fn solve(
@@ -76,17 +76,14 @@ fn attempt<L: Lane>(
 
 /// Tries the vertices of one tile as stops for every pair. Returns the relaxations done.
 fn round<L: Lane>(simd: Simd, matrix: &mut Matrix<L>, pivot: usize) -> u64 {
-    let (vertices, tile_lines) = (matrix.vertices, Matrix::<L>::TILE_LINES);
+    let (vertices, strips) = (matrix.vertices, kernel::strips::<L>());
     let side = |tile: usize| TILE.min(vertices - tile * TILE);
     // A product with a tile that is all "no path" changes nothing.
-    let has_path = |tile: &[Line]| tile.iter().any(|line| *line != Line::filled(L::HALF_CAP));
-    let tile_at = |column: usize| column * tile_lines..(column + 1) * tile_lines;
+    let no_path = Line::filled(L::HALF_CAP);
+    let has_path = |tile: &[Strip]| tile.as_flattened().iter().any(|line| *line != no_path);
+    let tile_at = |column: usize| column * strips..(column + 1) * strips;
 
-    let mut bands: Vec<_> = matrix
-        .lines
-        .chunks_mut(matrix.tiles * tile_lines)
-        .enumerate()
-        .collect();
+    let mut bands: Vec<_> = matrix.bands().enumerate().collect();
     let (_, pivot_band) = bands.remove(pivot);
 
     // Phase 1.
@@ -94,7 +91,7 @@ fn round<L: Lane>(simd: Simd, matrix: &mut Matrix<L>, pivot: usize) -> u64 {
 
     // Phase 2, the pivot row.
     let closed = Left::pack::<L>(simd, &pivot_band[tile_at(pivot)], side(pivot), side(pivot));
-    let update = |(column, tile): (usize, &mut [Line])| {
+    let update = |(column, tile): (usize, &mut [Strip])| {
         let is_live = has_path(tile);
         if is_live && column != pivot {
             let before = tile.to_vec();
@@ -103,18 +100,18 @@ fn round<L: Lane>(simd: Simd, matrix: &mut Matrix<L>, pivot: usize) -> u64 {
         is_live
     };
     let live: Vec<bool> = pivot_band
-        .par_chunks_mut(tile_lines)
+        .par_chunks_mut(strips)
         .enumerate()
         .map(update)
         .collect();
 
     // Phase 2's pivot column, and phase 3.
-    let update_band = |(row, band): (usize, &mut [Line])| {
+    let update_band = |(row, band): (usize, &mut [Strip])| {
         if !has_path(&band[tile_at(pivot)]) {
             return 0;
         }
         let left = Left::pack::<L>(simd, &band[tile_at(pivot)], side(row), side(pivot));
-        let tiles = band.par_chunks_mut(tile_lines).enumerate().with_max_len(1);
+        let tiles = band.par_chunks_mut(strips).enumerate().with_max_len(1);
         tiles
             .filter(|&(column, _)| live[column])
             .for_each(|(column, tile)| {

@@ -51,6 +51,13 @@ pub trait Isa: Copy {
     /// Whether any bit differs.
     fn differs(self, a: Self::Held, b: Self::Held) -> bool;
 
+    /// `held`, but opaque to the compiler, which otherwise regroups a chain of minimums into a tree
+    /// and runs out of registers.
+    #[inline(always)]
+    fn pin(self, held: Self::Held) -> Self::Held {
+        held
+    }
+
     #[inline(always)]
     fn load(self, line: &Line) -> Self::Held {
         *bytemuck::cast_ref(line)

@@ -1,5 +1,6 @@
 //! AVX-512, AVX2 and SSE4.1.
 
+use std::arch::asm;
 use std::arch::x86_64::*;
 
 use super::{Isa, Lane, Width};
@@ -26,7 +27,7 @@ macro_rules! lanewise {
 
 macro_rules! instruction_set {
     (
-        $name:ident, $feature:tt, [$register:ty; $per_line:literal], $registers:literal,
+        $name:ident, $feature:tt, [$register:ty; $per_line:literal], $registers:literal $class:ident,
         splat: $splat8:ident, $splat16:ident, $splat32:ident;
         differs: |$a:ident, $b:ident| $differs:expr;
         $($operation:ident: $bits8:ident, $bits16:ident, $bits32:ident;)*
@@ -74,13 +75,31 @@ macro_rules! instruction_set {
                 unsafe { $differs }
             }
 
+            #[inline(always)]
+            fn pin(self, mut held: Self::Held) -> Self::Held {
+                #[inline]
+                #[target_feature(enable = $feature)]
+                fn opaque(mut register: $register) -> $register {
+                    // SAFETY: the assembly is only a comment.
+                    unsafe {
+                        asm!("/* {} */", inout($class) register, options(nomem, nostack, preserves_flags));
+                    }
+                    register
+                }
+                for register in &mut held {
+                    // SAFETY: as in `enter`.
+                    *register = unsafe { opaque(*register) };
+                }
+                held
+            }
+
             $(lanewise!($operation: $bits8, $bits16, $bits32);)*
         }
     };
 }
 
 instruction_set! {
-    Avx512, "avx512bw", [__m512i; 1], 32,
+    Avx512, "avx512bw", [__m512i; 1], 32 zmm_reg,
     splat: _mm512_set1_epi8, _mm512_set1_epi16, _mm512_set1_epi32;
     differs: |a, b| _mm512_cmpneq_epi32_mask(a[0], b[0]) != 0;
     add: _mm512_add_epi8, _mm512_add_epi16, _mm512_add_epi32;
@@ -89,7 +108,7 @@ instruction_set! {
 }
 
 instruction_set! {
-    Avx2, "avx2", [__m256i; 2], 16,
+    Avx2, "avx2", [__m256i; 2], 16 ymm_reg,
     splat: _mm256_set1_epi8, _mm256_set1_epi16, _mm256_set1_epi32;
     differs: |a, b| {
         let bits = _mm256_or_si256(_mm256_xor_si256(a[0], b[0]), _mm256_xor_si256(a[1], b[1]));
@@ -101,7 +120,7 @@ instruction_set! {
 }
 
 instruction_set! {
-    Sse41, "sse4.1", [__m128i; 4], 16,
+    Sse41, "sse4.1", [__m128i; 4], 16 xmm_reg,
     splat: _mm_set1_epi8, _mm_set1_epi16, _mm_set1_epi32;
     differs: |a, b| {
         let low = _mm_or_si128(_mm_xor_si128(a[0], b[0]), _mm_xor_si128(a[1], b[1]));

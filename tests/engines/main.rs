@@ -1,0 +1,10 @@
+//! Every CPU engine, at every SIMD level and lane width, against the textbook oracle.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod caps;
+mod choice;
+mod harness;
+mod random;
+mod shapes;
