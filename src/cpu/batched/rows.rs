@@ -19,7 +19,8 @@ pub struct Rows {
 
 impl Rows {
     pub fn new(simd: Simd, vertices: usize) -> Result<Self> {
-        let count = stride::<u8>(vertices) * u8::WIDTH.lanes();
+        // Rounding up and making odd add less than two lines to a row, at any width.
+        let count = vertices + 2 * u8::WIDTH.lanes();
         Ok(Self {
             simd,
             narrow: Pages::new("the rows of a batch", count)?,
