@@ -7,7 +7,11 @@ program=$(realpath "${JUDGE:-$root/target/release/judge}")
 course=${CLASS_DEMO:-$root/target/class-demo}
 
 judge() {
-  printf '\n$ judge %s\n' "$*"
+  local word line='$ judge'
+  for word; do
+    if [[ $word == *' '* ]]; then line+=" '$word'"; else line+=" $word"; fi
+  done
+  printf '\n%s\n' "$line"
   "$program" "$@"
 }
 

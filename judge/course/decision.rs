@@ -30,6 +30,8 @@ pub enum Item {
     Hw3aSubmission,
     /// The receipt of the hw3b submission that counts, even if it is late
     Hw3bSubmission,
+    /// `yes` leaves a login out of grading, the scoreboard and exports
+    Excluded,
 }
 
 impl Item {
@@ -55,7 +57,7 @@ impl Item {
             Item::Hw3bCorrectness | Item::Hw3bPerformance | Item::Hw3bSubmission => {
                 Some(Part::Hw3b)
             }
-            Item::Demo | Item::Total | Item::Deadline => None,
+            Item::Demo | Item::Total | Item::Deadline | Item::Excluded => None,
         }
     }
 
@@ -70,7 +72,7 @@ impl Item {
 pub struct Decision {
     pub student: String,
     pub item: Item,
-    /// Points, a deadline or a receipt. `None` takes the earlier decision back.
+    /// Points, a deadline, a receipt or `yes`. `None` takes the earlier decision back.
     pub value: Option<String>,
     pub reason: String,
     pub author: String,

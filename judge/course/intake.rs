@@ -7,10 +7,11 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use apsp::cli::note;
 use jiff::Timestamp;
 
 use super::account;
-use super::dropbox::{Dropbox, Entry};
+use super::dropbox::{Dropbox, Entry, State};
 use super::layout::Course;
 use super::sources::{Sources, open_folder, open_untrusted};
 use super::store::{Refusal, Store, Submission};
@@ -41,12 +42,12 @@ impl Intake {
                 reason,
                 ..
             } = refusal;
-            apsp::cli::note(&one_line(&format!(
+            note(&one_line(&format!(
                 "warning: refused {place} ({student}): {reason}"
             )));
         }
         if let Some(more @ 1..) = self.refused.len().checked_sub(MOST_WARNINGS) {
-            apsp::cli::note(&format!("warning: refused {more} more; see `judge show`"));
+            note(&format!("warning: refused {more} more; see `judge show`"));
         }
     }
 }
@@ -55,8 +56,13 @@ impl Intake {
 /// storing it twice does nothing, so this may be killed, or run by several judges at once.
 pub fn collect(course: &Course, store: &Store) -> Result<Intake> {
     let dropbox = course.dropbox();
-    if dropbox.secure()? {
-        apsp::cli::note("warning: the drop folder was open to students, and has been closed");
+    match dropbox.state() {
+        State::Open => {}
+        State::Closed => note("note: students cannot hand in; `chmod 3733` opens the drop folder"),
+        State::Exposed | State::Missing => {
+            dropbox.set_up()?;
+            note("warning: the drop folder was missing or not private, and has been set up again");
+        }
     }
     let refusals = store
         .refusals()?

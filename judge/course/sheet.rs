@@ -10,6 +10,8 @@ use crate::suite::read_text;
 /// Headings of the column that names the student, the most trusted first.
 const STUDENT: &[&str] = &[
     "login",
+    "loginname",
+    "loginid",
     "username",
     "user",
     "account",

@@ -73,7 +73,10 @@ fn a_late_submission_counts_only_with_an_extension() {
         class.command(JUDGE, "submit -C work").env("TZ", "WEST12"),
     )
     .has("LATE");
-    class.judge(0, "grade").has("judged 1");
+    class
+        .judge(0, "grade")
+        .has("judged 1")
+        .has("passed over 1 late");
     assert_eq!(class.grades()[0]["hw3a"], 20.0);
     assert_flagged(&class.grades()[0], "1 late submission ignored");
 

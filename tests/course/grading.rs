@@ -3,9 +3,9 @@
 use std::fs;
 use std::io::{BufRead, BufReader, Read};
 use std::os::unix::fs::symlink;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
-use crate::class::{Class, FAILS_ONE, FAILS_TWO, JUDGE, RIGHT, assert_flagged, finished, run};
+use crate::class::{Class, FAILS_ONE, JUDGE, RIGHT, assert_flagged, finished, run};
 
 #[test]
 fn a_folder_of_students_is_judged_once_and_again_where_it_changes() {
@@ -138,6 +138,25 @@ fn a_killed_or_interrupted_grader_loses_only_the_run_in_progress() {
 }
 
 #[test]
+fn a_plain_grade_finishes_a_rejudging_that_was_killed() {
+    let class = Class::new();
+    class.student("ada", RIGHT);
+    add_gated_student(&class, "bo");
+    class.write("gate/open", "");
+    class.judge(0, "grade class --allow-read gate");
+    fs::remove_file(class.path("gate/open")).unwrap();
+    let mut grader = start(&class, "grade --rejudge");
+    wait_for_line(&mut grader.stdout, " ada ");
+    grader.kill().unwrap();
+    grader.wait().unwrap();
+    class.write("gate/open", "");
+    class
+        .judge(0, "grade --allow-read gate")
+        .has("judged 1 submission, 1 of them again");
+    assert_eq!(class.runs(), 4);
+}
+
+#[test]
 fn graders_take_turns_in_a_course_and_on_a_machine() {
     let class = Class::new();
     class.judge(0, "init other --suite suite.toml");
@@ -162,121 +181,6 @@ fn graders_take_turns_in_a_course_and_on_a_machine() {
         finished(0, grader.wait_with_output().unwrap()).has(summary);
     }
     assert_eq!(class.runs(), 1);
-}
-
-/// `judge grade` with an `srun` that runs `script` and then the job, on this machine.
-fn grade_through(class: &Class, script: &str, flags: &str) -> Command {
-    let srun = format!("#!/bin/sh\necho \"$*\" >>jobs\n{script}\nshift $(($# - 2))\nexec \"$@\"\n");
-    class.write("srun.sh", srun);
-    class.write("scancel.sh", "#!/bin/sh\n");
-    // Copied by another process: a program that this one holds open for writing could not start.
-    for name in ["srun", "scancel"] {
-        run(
-            0,
-            &mut class.command("install", &format!("-D {name}.sh bin/{name}")),
-        );
-    }
-    class.edit(
-        "course/course.toml",
-        "[executor]\n#",
-        "[executor]\nexecutor = 'slurm'\n#",
-    );
-    let path = format!(
-        "{}:{}",
-        class.path("bin").display(),
-        std::env::var("PATH").unwrap()
-    );
-    let mut command = class.command(JUDGE, &format!("grade class {flags}"));
-    command.env("PATH", path);
-    command
-}
-
-/// A class with no reference solver, so that its jobs are a probe, and then a build and three
-/// runs for each student.
-fn class_without_reference() -> Class {
-    let class = Class::new();
-    class.edit(
-        "course/course.toml",
-        "# hw3a = \"/usr/local/bin/hw3a\"",
-        "hw3a = 'missing'",
-    );
-    class.student("ada", FAILS_ONE);
-    class
-}
-
-#[test]
-fn an_internal_error_is_retried() {
-    let class = class_without_reference();
-    let fail_third_job = "if [ $(wc -l <jobs) = 3 ]; then echo 'node failure' >&2; exit 1; fi";
-    run(0, &mut grade_through(&class, fail_third_job, ""))
-        .has("internal error, trying again")
-        .has("node failure")
-        .has("no reference for hw3a");
-    assert_eq!(
-        (class.runs(), &class.grade_of("ada")["hw3a"]),
-        (1, &20.0.into())
-    );
-}
-
-#[test]
-fn a_lasting_internal_error_is_never_scored() {
-    let class = class_without_reference();
-    class.student("bo", RIGHT);
-    let fail_after_build = "[ $(wc -l <jobs) -le 2 ] || exit 1";
-    run(2, &mut grade_through(&class, fail_after_build, "--jobs 1"))
-        .has("not judged")
-        .has("grading has stopped");
-    assert_eq!(class.runs(), 0);
-    assert!(class.grade_of("ada")["total"].is_null());
-    class.judge(0, "grade --executor local").has("judged 2");
-}
-
-#[test]
-fn several_slurm_jobs_are_in_flight() {
-    let class = class_without_reference();
-    class.student("bo", RIGHT);
-    class.student("cy", FAILS_TWO);
-    // No build starts until all three have been asked for.
-    let meet = "tries=0
-        while [ $(wc -l <jobs) = 2 ] || [ $(wc -l <jobs) = 3 ]; do
-          tries=$((tries + 1)); [ $tries -lt 600 ] || exit 1; sleep 0.05
-        done";
-    run(0, &mut grade_through(&class, meet, "--jobs 3")).lacks("internal error");
-    class
-        .judge(0, "export")
-        .has("ada,,20,")
-        .has("bo,,30,")
-        .has("cy,,10,");
-    assert!(
-        class
-            .read("jobs")
-            .lines()
-            .all(|job| job.contains("-N1 -n1 -c12"))
-    );
-}
-
-#[test]
-fn a_broken_compiler_is_not_the_students_fault() {
-    let class = Class::new();
-    class.student("ada", RIGHT);
-    fs::create_dir(class.path("bin")).unwrap();
-    for name in ["cc", "g++"] {
-        symlink("/bin/false", class.path("bin").join(name)).unwrap();
-    }
-    run(0, &mut class.command("chmod", "a+rx . bin"));
-    let path = format!(
-        "{}:{}",
-        class.path("bin").display(),
-        std::env::var("PATH").unwrap()
-    );
-    run(
-        2,
-        class
-            .command(JUDGE, "grade class --allow-read bin")
-            .env("PATH", path),
-    )
-    .has("g++ cannot build even an empty program");
-    assert_eq!(class.runs(), 0);
 }
 
 #[test]
@@ -358,4 +262,21 @@ fn only_a_time_near_its_limit_is_flagged() {
         &class.grade_of("ada"),
         "h2 failed near its limit: 0.21 s of 0.20 s",
     );
+}
+
+#[test]
+fn a_part_that_the_suite_leaves_out_holds_no_grade_up() {
+    let class = Class::new();
+    class.edit(
+        "course/staff/hidden.toml",
+        "hidden = true",
+        "hidden = true, part = 'hw3a'",
+    );
+    class.student("ada", RIGHT);
+    class.source("class/ada", "hw3b.cu", RIGHT);
+    class.judge(0, "grade class").has("judged 1");
+    class
+        .judge(0, "export")
+        .has("ada,,30,0,0,,30,40,")
+        .lacks("hw3b:");
 }

@@ -9,4 +9,5 @@ mod scoreboard;
 mod setup;
 mod sheets;
 mod submitting;
+mod trouble;
 mod users;

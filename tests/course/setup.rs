@@ -81,13 +81,17 @@ fn folders_that_were_opened_up_are_closed_again() {
     class.judge(2, "submit -C work").has("NOT handed in");
     class
         .judge(0, "grade")
-        .has("drop folder was open")
+        .has("missing or not private")
         .has("staff was open");
     assert_eq!(
         [class.mode("course/drop"), class.mode("course/staff")],
         [0o3733, 0o700]
     );
     class.judge(0, "submit -C work");
+
+    class.set_mode("course/drop", 0o700);
+    class.judge(0, "show").has("students cannot hand in");
+    assert_eq!(class.mode("course/drop"), 0o700);
 }
 
 #[test]

@@ -88,6 +88,17 @@ fn the_absent_and_the_unlisted_both_get_a_flagged_row() {
         .has("removed: ada, bo")
         .has("not on it: ada");
     assert_eq!(class.grade_of("ada")["total"], 30.0);
+
+    class.judge(0, "override ada excluded yes --reason left~the~course");
+    class
+        .judge(0, "export")
+        .lacks("ada")
+        .has("1 excluded student left out");
+    class
+        .judge(0, "show")
+        .has("ada: excluded = yes (left the course)");
+    class.judge(0, "override ada excluded none --reason came~back");
+    assert_eq!(class.grade_of("ada")["total"], 30.0);
 }
 
 #[test]

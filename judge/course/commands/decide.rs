@@ -61,7 +61,7 @@ pub struct OverrideArgs {
     /// What to set
     item: Item,
 
-    /// Points, a time or a receipt; or `none` to take an override back
+    /// Points, a time, a receipt or `yes`; or `none` to take an override back
     #[arg(allow_negative_numbers = true)]
     value: String,
 
@@ -126,7 +126,7 @@ fn enter(staff: &StaffFlags, make: impl FnOnce(&Gradebook) -> Result<Vec<Decisio
     follow_up(&course, &store, &new)
 }
 
-/// Points are private, but a deadline or a receipt changes which submissions are valid.
+/// Points are private, but other decisions change which submissions are valid.
 fn follow_up(course: &Course, store: &Store, decisions: &[Decision]) -> Result<()> {
     let is_points =
         |decision: &Decision| Item::POINTS.contains(&decision.item) || decision.item == Item::Total;
@@ -148,6 +148,8 @@ fn decide(book: &Gradebook, login: &str, item: Item, text: &str, reason: &str) -
             );
             None
         }
+        Item::Excluded if text == "yes" => Some(text.into()),
+        Item::Excluded => bail!("the value of `excluded` is `yes`, or `{NONE}` to take it back"),
         Item::Deadline => Some(Deadline::parse(text, Some(&book.config.zone()))?.to_string()),
         Item::Hw3aSubmission | Item::Hw3bSubmission => Some(find_receipt(student, item, text)?),
         _ => Some(parse_points(text, book.max_points(item))?.to_string()),

@@ -174,6 +174,12 @@ fn warn_if_unfinished(book: &Gradebook, grades: &[Grade]) -> bool {
     if let Some(some) = students(&|grade| !book.is_enrolled(grade.student)) {
         note(&format!("note: the roster lacks {some}; see `judge show`"));
     }
+    if let excluded @ 1.. = book.exclusions().count() {
+        note(&format!(
+            "note: {} left out; see `judge show`",
+            count(excluded, "excluded student")
+        ));
+    }
     let waiting = students(&|grade| grade.total.is_none());
     if let Some(some) = &waiting {
         note(&format!(

@@ -104,7 +104,7 @@ pub fn run(args: Args) -> Result<()> {
         Course::open(root)
     };
     let course = fill().inspect_err(|_| drop(fs::remove_dir_all(&staff)))?;
-    course.dropbox().secure()?;
+    course.dropbox().set_up()?;
     scoreboard::publish(&course, &course.store()?)?;
     describe(&course);
     Ok(())

@@ -40,6 +40,9 @@ pub fn run(args: Args) -> Result<()> {
     match &args.student {
         None => {
             show_grades(&book, &grades);
+            for decision in book.exclusions() {
+                say(&one_line(&format!("{}: {decision}", decision.student)));
+            }
             show_refusals(&records.refusals);
         }
         Some(login) => {

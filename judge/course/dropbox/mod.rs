@@ -39,6 +39,16 @@ pub struct Dropbox {
     path: PathBuf,
 }
 
+#[derive(PartialEq, Eq)]
+pub enum State {
+    Open,
+    /// Students cannot add files, which may be what staff want.
+    Closed,
+    /// Students could list or remove one another's files.
+    Exposed,
+    Missing,
+}
+
 pub struct Receipt {
     /// The dropped file's SHA-256 and name.
     pub digest: String,
@@ -56,22 +66,25 @@ impl Dropbox {
         Dropbox { path }
     }
 
-    /// Makes the folder, or puts its mode right. Returns whether an existing one was unsafe.
-    pub fn secure(&self) -> Result<bool> {
-        let found = fs::metadata(&self.path);
-        if found
-            .as_ref()
-            .is_ok_and(|found| found.mode() & 0o7777 == MODE)
-        {
-            return Ok(false);
-        }
+    /// Makes the folder, or puts its group and mode right.
+    pub fn set_up(&self) -> Result<()> {
         // The group that it would inherit need not be one of the staff's.
         let group = rustix::process::getegid().as_raw();
         fs::create_dir_all(&self.path)
             .and_then(|()| std::os::unix::fs::chown(&self.path, None, Some(group)))
             .with_context(|| format!("cannot set up {}", self.path.display()))?;
-        set_mode(&self.path, MODE)?;
-        Ok(found.is_ok_and(|found| !is_private(&found)))
+        set_mode(&self.path, MODE)
+    }
+
+    pub fn state(&self) -> State {
+        match fs::metadata(&self.path).map(|folder| folder.mode()) {
+            Err(_) => State::Missing,
+            Ok(mode) if mode & 0o044 != 0 || (mode & 0o022 != 0 && mode & 0o1000 == 0) => {
+                State::Exposed
+            }
+            Ok(mode) if mode & 0o003 != 0o003 => State::Closed,
+            Ok(_) => State::Open,
+        }
     }
 
     /// Once this returns, the submission is on the disk.
@@ -79,7 +92,7 @@ impl Dropbox {
         let hand_in = || {
             let folder = fs::metadata(&self.path)?;
             ensure!(
-                is_private(&folder),
+                self.state() != State::Exposed,
                 "other students could read or remove it; ask the staff to run `judge grade`, \
                  which mends the folder's mode"
             );
@@ -158,10 +171,6 @@ impl Dropbox {
         };
         Ok(Some((bundle, receipt)))
     }
-}
-
-fn is_private(folder: &Metadata) -> bool {
-    folder.mode() & 0o1044 == 0o1000
 }
 
 /// The part of a digest that people see and type. The rest stays secret, as the file's name must.

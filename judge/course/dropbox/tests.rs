@@ -41,7 +41,7 @@ fn version_1_of_the_format_is_read() {
 fn the_largest_submission_that_is_handed_in_is_also_collected() {
     let folder = tempfile::tempdir().unwrap();
     let dropbox = Dropbox::at(folder.path().join("drop"));
-    dropbox.secure().unwrap();
+    dropbox.set_up().unwrap();
     let mut sources = Sources::default();
     for index in 0..64 {
         let contents = vec![b'x'; MAX_BYTES as usize / 64];
@@ -60,7 +60,7 @@ fn the_largest_submission_that_is_handed_in_is_also_collected() {
 fn fuzz_dropped_submissions() {
     let folder = tempfile::tempdir().unwrap();
     let dropbox = Dropbox::at(folder.path().join("drop"));
-    dropbox.secure().unwrap();
+    dropbox.set_up().unwrap();
     let samples = [
         bundle(&[
             ("Makefile", b"hw3a: hw3a.cc\n"),

@@ -68,7 +68,10 @@ impl<'a> Flagger<'a> {
         if !self.book.is_enrolled(student) {
             flags.push("not on the roster".into());
         }
-        for part in Part::ALL {
+        for part in Part::ALL
+            .into_iter()
+            .filter(|&part| self.book.is_graded(part))
+        {
             let mut about_part = match self.book.standing(student, part) {
                 Standing::Absent => vec!["no submission".into()],
                 Standing::Waiting => vec!["not judged yet".into()],
@@ -176,7 +179,7 @@ fn about_lateness(student: &Student, part: Part) -> Vec<String> {
 /// What decides a time. A cluster's nodes differ in name alone.
 pub fn machine(host: &Host) -> String {
     let gpu = host.gpu.as_deref().unwrap_or("no GPU");
-    format!("{} x {}, {gpu}", host.cpus, host.cpu)
+    format!("{} CPUs ({}), {gpu}", host.cpus, host.cpu)
 }
 
 #[cfg(test)]

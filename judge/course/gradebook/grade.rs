@@ -50,6 +50,7 @@ impl Gradebook<'_> {
         }
         let report = match self.standing(student, item.part()?) {
             Standing::Absent => return Some(0.0),
+            Standing::Waiting if self.max_points(item) == 0.0 => return Some(0.0),
             Standing::Waiting => return None,
             Standing::Judged(_, run) => &run.report,
         };

@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::{Result, bail};
 
 use super::config::{Config, Counts};
-use super::decision::{Item, MAX_DEMO_POINTS};
+use super::decision::{Decision, Item, MAX_DEMO_POINTS};
 use super::store::{Records, Run, Submission};
 use crate::digest;
 use crate::part::Part;
@@ -52,8 +52,23 @@ impl<'a> Gradebook<'a> {
         }
     }
 
+    /// Those who are graded.
     pub fn students(&self) -> impl Iterator<Item = &Student<'a>> {
-        self.students.values()
+        self.students
+            .values()
+            .filter(|student| student.decision(Item::Excluded).is_none())
+    }
+
+    pub fn exclusions(&self) -> impl Iterator<Item = &'a Decision> {
+        self.students
+            .values()
+            .filter_map(|student| student.decision(Item::Excluded))
+    }
+
+    /// Whether the part is worth any points in this course.
+    pub fn is_graded(&self, part: Part) -> bool {
+        let is_worth = |item: &Item| item.part() == Some(part) && self.max_points(*item) > 0.0;
+        Item::POINTS.iter().any(is_worth)
     }
 
     /// A mistyped login must not quietly become a new student.

@@ -108,7 +108,7 @@ impl<'a> Grader<'a> {
         let mut ready = Vec::new();
         for &part in &self.request.parts {
             let queue = queue::due(self.book, &students, part, self.request.rejudge);
-            if !queue.is_empty() {
+            if !queue.is_empty() && self.equipment.suite.cases(part).next().is_some() {
                 match self.set_up(part) {
                     Ok(bench) => ready.push((bench, queue)),
                     Err(error) => self.progress().fail(part.name(), queue.len(), &error),

@@ -7,7 +7,7 @@ use anyhow::{Error, Result};
 
 use super::queue::Work;
 use crate::course::dropbox::short;
-use crate::course::gradebook::{Gradebook, changes, near_limit};
+use crate::course::gradebook::{Gradebook, Student, changes, near_limit};
 use crate::course::layout::Course;
 use crate::course::scoreboard;
 use crate::course::sources::Sources;
@@ -111,6 +111,19 @@ impl<'a> Progress<'a> {
         for note in &self.notes {
             say(&format!("note: {note}"));
         }
+        let late = |student: &Student| {
+            let valid: usize = Part::ALL
+                .map(|part| student.valid(part).count())
+                .iter()
+                .sum();
+            student.submissions.len() - valid
+        };
+        if let late @ 1.. = self.book.students().map(late).sum() {
+            say(&format!(
+                "note: passed over {}; see `judge show`",
+                count(late, "late submission")
+            ));
+        }
         let mut summary = format!("judged {}", count(self.judged, "submission"));
         if self.rejudged > 0 {
             summary += &format!(
@@ -134,7 +147,7 @@ impl<'a> Progress<'a> {
 pub fn label(submission: &Submission) -> String {
     let student = one_line(&submission.student);
     format!(
-        "{} {} {student:<16}",
+        "{} {} {student:<20}",
         submission.part,
         short(&submission.receipt)
     )

@@ -16,10 +16,11 @@ pub fn page(config: &Config, boards: &[Board]) -> Result<String> {
     let mut templates = Environment::new();
     templates.set_undefined_behavior(UndefinedBehavior::Strict);
     templates.add_template("page.html", include_str!("page.html"))?;
+    let spaced = |time: String| time.replace('T', " ");
     let values = context! {
         title => one_line(&config.title),
-        updated => config.show_time(Timestamp::now()),
-        deadline => config.deadline.map(|deadline| deadline.to_string()),
+        updated => spaced(config.show_time(Timestamp::now())),
+        deadline => config.deadline.map(|deadline| spaced(deadline.to_string())),
         boards => list(boards, board),
         style => Value::from_safe_string(include_str!("page.css").into()),
         script => Value::from_safe_string(include_str!("page.js").into()),
