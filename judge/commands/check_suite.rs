@@ -43,6 +43,7 @@ enum Finding {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
+    executor::catch_interrupts()?;
     let (mut suite, cache) = (args.suite.load()?, Cache::for_user()?);
     let work = cache.work_folder()?;
     let examples = match &args.submissions {

@@ -72,11 +72,13 @@ pub fn parse_as_alias(part: Part, arguments: &[OsString]) -> Args {
             "Example:\n  {name} -C ~/homework/hw3 --suite full -x 'p*'"
         ))
         .mut_arg("part", |arg| arg.default_value(part.name()).hide(true));
+    apsp::cli::generate_if_asked(command.clone());
     Args::from_arg_matches(&command.get_matches_from(arguments))
         .unwrap_or_else(|error| error.exit())
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
+    executor::catch_interrupts()?;
     let (suite, part) = (args.suite.load()?, args.submission.part());
     let submission = args.submission.submission(&suite)?;
     if let Some(json) = &args.json {

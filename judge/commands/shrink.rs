@@ -50,6 +50,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
+    executor::catch_interrupts()?;
     let suite = args.suite.load()?;
     let submission = args.submission.submission(&suite)?;
     let options = Options {

@@ -4,12 +4,13 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use rustix::process::{Resource, getrlimit};
 
 use super::protocol::{Order, Reply};
-use super::{Build, Outcome, Output, Run, Task, host, output};
+use super::{Build, Ending, Outcome, Output, Run, Task, host, output};
 use crate::sandbox::{self, Report, Request, Scratch, Stop};
 
 /// With less free space than this, a program's failure may be the disk's fault.
@@ -17,6 +18,9 @@ const FULL_DISK: u64 = 1 << 20;
 
 /// Enough for a compiler's temporary files.
 const ROOM_TO_BUILD: u64 = 32 << 20;
+
+/// How long Slurm may take from the first process of a cancelled job to the last.
+const CANCELLING: Duration = Duration::from_millis(500);
 
 /// Must be called while the process has one thread and no signal handler.
 pub fn serve() -> ExitCode {
@@ -60,6 +64,17 @@ fn carry_out(order: &Order, stop: &Stop) -> Result<Outcome> {
         Task::Run(run) => worker.run(run)?,
         Task::Probe => worker.probe()?,
     };
+    // Slurm cancels a job by signalling its processes one after another. The program may have been
+    // first, and that is no fault of its own.
+    let cancelled = matches!(
+        report.ending,
+        Ending::Signalled(libc::SIGTERM | libc::SIGKILL)
+    );
+    stop.check_for(if cancelled {
+        CANCELLING
+    } else {
+        Duration::ZERO
+    })?;
     Ok(Outcome {
         ending: report.ending,
         usage: report.usage,
@@ -98,7 +113,6 @@ impl Worker<'_> {
             .with_context(|| format!("cannot copy {}", build.folder.display()))?;
         let request = Request {
             arguments: vec![(&build.target).into()],
-            compilers: true,
             gpu: false,
             ..self.request("make".into())
         };
@@ -163,7 +177,6 @@ impl Worker<'_> {
             input: None,
             arguments: Vec::new(),
             limits: job.limits,
-            compilers: false,
             gpu: job.gpu,
             readable: &settings.allow_read,
             private: &job.private,

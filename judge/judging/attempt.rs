@@ -80,6 +80,7 @@ impl Judge<'_> {
             + u64::from(rules.memory_matrices) * problem.answer_bytes();
         let limits = Limits {
             processes: rules.processes.into(),
+            threads: rules.threads.into(),
             log_bytes: rules.log_kib as usize * 1024,
             ..Limits::for_run(
                 Duration::from_secs_f64(*time_limit),
@@ -149,7 +150,19 @@ fn describe_ending(verdict: Verdict, ending: Ending, limits: &Limits) -> String 
         }
         Ending::MemoryLimit => format!("{} MiB", limits.memory_bytes / MIB),
         Ending::FileLimit => format!("{} bytes", limits.file_bytes),
-        Ending::ProcessLimit => limits.processes.to_string(),
+        Ending::ProcessLimit => format!(
+            "{} processes and {} threads",
+            limits.processes, limits.threads
+        ),
+        // The codes of a shell, or of the loader, that cannot reach a file.
+        Ending::Exited(126 | 127) => {
+            return format!(
+                "the program {ending}; if it needs files outside the system's folders, name them with --allow-read"
+            );
+        }
+        Ending::Signalled(libc::SIGKILL) => {
+            return format!("the program {ending}, as happens when the host runs out of memory");
+        }
         _ => return format!("the program {ending}"),
     };
     format!("the program {ending}; the limit is {limit}")

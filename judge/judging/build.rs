@@ -14,6 +14,13 @@ use crate::answers::WorkFolder;
 use crate::executor::{self, Limits, Output, Task};
 use crate::suite::MAX_SOURCE_BYTES;
 
+const MAKEFILE: &str = "Makefile";
+
+/// Starts the build's log, and is repeated among the notes: such a program is slow for no reason
+/// that its author can see.
+pub(super) const NO_MAKEFILE: &str =
+    "There is no file named Makefile, so make used its built-in rule, without optimisation.\n";
+
 #[derive(Clone, Debug)]
 pub enum Submission {
     /// Sources, of which the suite's listed files are built.
@@ -90,6 +97,10 @@ impl Judge<'_> {
             ));
         }
 
+        let lacks_makefile =
+            listed.iter().any(|name| name == MAKEFILE) && !copied.contains(&MAKEFILE);
+        let warning = if lacks_makefile { NO_MAKEFILE } else { "" };
+
         let rules = &self.suite.rules.limits;
         let limits = Limits::for_build(
             Duration::from_secs_f64(rules.build_seconds),
@@ -106,6 +117,7 @@ impl Judge<'_> {
                 limits,
             )
             .context("cannot build")?;
+        let log = format!("{warning}{}", outcome.log);
         let is_executable = || {
             path.metadata()
                 .is_ok_and(|file| file.permissions().mode() & 0o100 != 0)
@@ -114,7 +126,7 @@ impl Judge<'_> {
             _ if !outcome.ending.is_success() => outcome.ending.to_string(),
             Output::File { .. } if is_executable() => {
                 return Ok(Build {
-                    log: outcome.log,
+                    log,
                     program: Some(Program { path, work }),
                 });
             }
@@ -127,7 +139,7 @@ impl Judge<'_> {
             copied.join(", ")
         );
         failed(
-            format!("{}\n{reason}\n", outcome.log.trim_end())
+            format!("{}\n{reason}\n", log.trim_end())
                 .trim_start()
                 .to_owned(),
         )

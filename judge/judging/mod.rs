@@ -198,7 +198,7 @@ impl<'a> Judge<'a> {
             host: self.host(),
             score: score::rounded(points.fold(0.0, |sum, points| sum + points)),
             max_score: self.suite.max_points(self.part),
-            notes: self.notes(&cases),
+            notes: self.notes(&cases, &build_log),
             correctness,
             performance,
             build_log,

@@ -1,11 +1,12 @@
 //! What a reader of a report must know before trusting its score.
 
+use super::build::NO_MAKEFILE;
 use super::{Judge, score};
 use crate::part::Part;
 use crate::report::{CaseResult, Verdict};
 
 impl Judge<'_> {
-    pub(super) fn notes(&self, results: &[CaseResult]) -> Vec<String> {
+    pub(super) fn notes(&self, results: &[CaseResult], build_log: &str) -> Vec<String> {
         let mut notes = Vec::new();
         if results
             .iter()
@@ -15,6 +16,9 @@ impl Judge<'_> {
                 "The judge failed on some cases. They cost no points, so the score is provisional."
                     .into(),
             );
+        }
+        if build_log.starts_with(NO_MAKEFILE) {
+            notes.push(NO_MAKEFILE.trim_end().into());
         }
         let is_scored = |ladder: bool| self.part == Part::Hw3b || !ladder;
         let scored = self

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use super::*;
-use crate::executor::{Ending, Layer, Output, Usage};
+use crate::executor::{Ending, Layer, Output};
+use crate::sandbox::Usage;
 
 /// What the next run does.
 #[derive(Clone, Copy)]

@@ -28,9 +28,8 @@ impl Policy {
         policy.set(scratch.base(), Access::Denied);
         policy.set(installed::SYSTEM, Access::Read);
         policy.set(installed::libraries(), Access::Read);
-        if request.compilers {
-            policy.set(installed::toolchains(), Access::Read);
-        }
+        // For runs too: a compiler from conda or Spack links programs to its own libraries.
+        policy.set(installed::toolchains(), Access::Read);
         policy.set(installed::DEVICES, Access::Device);
         if request.gpu {
             policy.set(installed::gpu_devices(), Access::Device);

@@ -136,7 +136,7 @@ impl Watch<'_> {
             }
             let time = now();
             if time >= next_look {
-                if let Some(limit) = self.look() {
+                if let Some(limit) = self.look(deadline) {
                     return Ok(Some(limit));
                 }
                 let pause = (now() - time) * PAUSE_PER_LOOK;
@@ -148,9 +148,9 @@ impl Watch<'_> {
         }
     }
 
-    fn look(&mut self) -> Option<Ending> {
+    fn look(&mut self, deadline: Duration) -> Option<Ending> {
         let limits = &self.plan.request.limits;
-        let Some(census) = Census::take(limits.processes) else {
+        let Some(census) = Census::take(limits, deadline) else {
             return Some(Ending::ProcessLimit);
         };
         let files = Footprint::of(self.plan.scratch, census.processes());

@@ -100,16 +100,20 @@ fn confine(plan: &Plan, log: &PipeWriter) -> Result<()> {
 
     let limits = &plan.request.limits;
     // One byte more than is allowed, so that a file cut short by it is seen to be too long.
-    lower(Resource::Fsize, limits.file_bytes.saturating_add(1))?;
+    set_limit(Resource::Fsize, limits.file_bytes.saturating_add(1))?;
     // The kernel counts a user's threads outside the sandbox too, so this is only a backstop
     // between two looks of the keeper.
-    lower(
+    set_limit(
         Resource::Nproc,
-        limits.processes.saturating_add(all_threads + 64),
+        limits.threads.saturating_add(all_threads + 64),
     )?;
-    lower(Resource::Nofile, 1024)?;
+    set_limit(Resource::Nofile, 4096)?;
+    // A login node's soft limits follow a job through srun, and are not the suite's.
+    for resource in [Resource::As, Resource::Data, Resource::Cpu] {
+        set_limit(resource, u64::MAX)?;
+    }
     // Unlike 0, a limit of 1 also stops a core from being piped to a crash reporter.
-    lower(Resource::Core, 1)?;
+    set_limit(Resource::Core, 1)?;
     process::set_parent_process_death_signal(Some(Signal::KILL))?;
     stop::restore_signals();
     if plan.seccomp {
@@ -129,11 +133,18 @@ fn environment(plan: &Plan) -> Vec<(OsString, OsString)> {
             variables.push((name.into(), folders));
         }
     }
-    variables.extend(["HOME", "TMPDIR"].map(|name| (name.into(), plan.scratch.tmp().into())));
+    variables.push(("HOME".into(), plan.scratch.tmp().into()));
+    // The same folder by a name without spaces, which not every tool quotes.
+    let tmp = match plan.namespaces {
+        true => "/tmp".into(),
+        false => plan.scratch.tmp().into(),
+    };
+    variables.push(("TMPDIR".into(), tmp));
     variables
 }
 
-fn lower(resource: Resource, limit: u64) -> io::Result<()> {
+/// Sets the soft and the hard limit to `limit`, or as near to it as the hard limit allows.
+fn set_limit(resource: Resource, limit: u64) -> io::Result<()> {
     let allowed = process::getrlimit(resource).maximum.unwrap_or(u64::MAX);
     let limit = Some(limit.min(allowed));
     let limit = Rlimit {

@@ -12,8 +12,9 @@ pub struct Limits {
     pub wall: Duration,
     /// Resident memory of all processes together, without mapped files.
     pub memory_bytes: u64,
-    /// Processes and threads alive at once.
     pub processes: u64,
+    /// The threads of all processes together.
+    pub threads: u64,
     /// The size of one file, and of all files together.
     pub file_bytes: u64,
     /// How much of stdout and stderr is kept.
@@ -28,6 +29,7 @@ impl Limits {
             wall,
             memory_bytes,
             processes: 256,
+            threads: 1024,
             file_bytes: 512 * MIB,
             log_bytes: 16 << 10,
             flood_bytes: Some(16 * MIB),
@@ -40,6 +42,7 @@ impl Limits {
             wall,
             memory_bytes,
             processes: 1024,
+            threads: 1024,
             file_bytes: expected_bytes.saturating_mul(2).saturating_add(64 * MIB),
             log_bytes: 4 << 10,
             flood_bytes: None,

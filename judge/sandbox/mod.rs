@@ -58,8 +58,6 @@ pub struct Request<'a> {
     pub input: Option<PathBuf>,
     pub arguments: Vec<OsString>,
     pub limits: Limits,
-    /// It is a build, which needs the compilers.
-    pub compilers: bool,
     pub gpu: bool,
     pub readable: &'a [PathBuf],
     pub private: &'a [PathBuf],

@@ -90,6 +90,14 @@ pub fn enter_view(plan: &Plan) -> Result<()> {
         };
         mounted.with_context(|| format!("cannot mount {}", path.display()))?;
     }
+    if plan.request.gpu {
+        // Root may write to these without any capability.
+        let settings =
+            ["/proc/sys", "/proc/sysrq-trigger", "/proc/irq", "/proc/bus"].map(Path::new);
+        for path in settings.into_iter().filter(|path| path.exists()) {
+            view.bind_read_only(path, path)?;
+        }
+    }
     chroot(&view.0)?;
 
     // Only now, when a link on the way can no longer lead outside.

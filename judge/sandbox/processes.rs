@@ -10,6 +10,9 @@ use anyhow::{Context, Result};
 use rustix::io::Errno;
 use rustix::process::{self, Pid, Signal, WaitOptions};
 
+use super::Limits;
+use super::launch::now;
+
 const OWN_THREAD: &str = "/proc/thread-self";
 
 /// Makes this process, and not init, the new parent of any descendant whose parent dies.
@@ -73,33 +76,47 @@ pub struct Memory {
 }
 
 impl Census {
-    /// `None` as soon as more than `most_threads` are found.
-    pub fn take(most_threads: u64) -> Option<Self> {
+    /// `None` as soon as too many processes or threads are found. At `deadline` it stops short.
+    pub fn take(limits: &Limits, deadline: Duration) -> Option<Self> {
         let mut census = Self {
             processes: Vec::new(),
             resident: Resident::default(),
         };
-        let mut pending = children_of(Path::new(OWN_THREAD));
-        let mut threads_seen = 0;
-        while let Some(pid) = pending.pop() {
-            let threads = threads_of(pid).unwrap_or_default();
-            threads_seen += threads.len() as u64;
-            pending.extend(threads.iter().flat_map(|thread| children_of(thread)));
-            if threads_seen + pending.len() as u64 > most_threads {
-                return None;
+        // Asking every thread for its children is slow for a program with thousands of them.
+        let own_namespace = process::getpid().is_init();
+        let mut pending = match own_namespace {
+            true => others_in_namespace(),
+            false => children_of(Path::new(OWN_THREAD)),
+        };
+        let (mut processes, mut threads) = (0, 0);
+        while let Some(pid) = pending.pop().filter(|_| now() < deadline) {
+            processes += 1;
+            threads += census.add(pid).unwrap_or(1);
+            if !own_namespace {
+                let in_time = threads_of(pid).take_while(|_| now() < deadline);
+                pending.extend(in_time.flat_map(|thread| children_of(&thread)));
             }
-            let with_memory = |thread: PathBuf| {
-                let status = read_lossy(&thread.join("status"))?;
-                Some((bytes(&status, "RssAnon:")?, status, thread))
-            };
-            if let Some((private, status, thread)) = threads.into_iter().find_map(with_memory) {
-                census.resident.private += private + bytes(&status, "VmSwap:").unwrap_or(0);
-                census.resident.shared += bytes(&status, "RssShmem:").unwrap_or(0);
-                census.resident.files += bytes(&status, "RssFile:").unwrap_or(0);
-                census.processes.push(thread);
+            if processes + pending.len() as u64 > limits.processes || threads > limits.threads {
+                return None;
             }
         }
         Some(census)
+    }
+
+    /// Returns how many threads the process has, unless it has ended.
+    fn add(&mut self, pid: Pid) -> Option<u64> {
+        let with_memory = |thread: PathBuf| {
+            let status = read_lossy(&thread.join("status"))?;
+            Some((bytes(&status, "RssAnon:")?, status, thread))
+        };
+        let main_thread = PathBuf::from(format!("/proc/{0}/task/{0}", pid.as_raw_nonzero()));
+        let (private, status, thread) =
+            with_memory(main_thread).or_else(|| threads_of(pid).find_map(with_memory))?;
+        self.resident.private += private + bytes(&status, "VmSwap:").unwrap_or(0);
+        self.resident.shared += bytes(&status, "RssShmem:").unwrap_or(0);
+        self.resident.files += bytes(&status, "RssFile:").unwrap_or(0);
+        self.processes.push(thread);
+        number(&status, "Threads:")
     }
 
     pub fn processes(&self) -> &[PathBuf] {
@@ -141,9 +158,21 @@ impl Census {
     }
 }
 
-fn threads_of(pid: Pid) -> io::Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(format!("/proc/{}/task", pid.as_raw_nonzero()))?;
-    Ok(entries.flatten().map(|entry| entry.path()).collect())
+fn others_in_namespace() -> Vec<Pid> {
+    let entries = fs::read_dir("/proc").into_iter().flatten().flatten();
+    let ids = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
+    ids.filter_map(Pid::from_raw)
+        .filter(|pid| !pid.is_init())
+        .collect()
+}
+
+fn threads_of(pid: Pid) -> impl Iterator<Item = PathBuf> {
+    let entries = fs::read_dir(format!("/proc/{}/task", pid.as_raw_nonzero()));
+    entries
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
 }
 
 fn children_of(thread: &Path) -> Vec<Pid> {
@@ -159,6 +188,10 @@ fn read_lossy(path: &Path) -> Option<String> {
 
 /// The value of a line such as `RssAnon:  120 kB`.
 fn bytes(text: &str, label: &str) -> Option<u64> {
+    Some(number(text, label)? * 1024)
+}
+
+fn number(text: &str, label: &str) -> Option<u64> {
     let rest = text.lines().find_map(|line| line.strip_prefix(label))?;
-    Some(rest.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+    rest.split_whitespace().next()?.parse().ok()
 }

@@ -3,6 +3,7 @@
 use std::io;
 use std::mem::MaybeUninit;
 use std::os::fd::{BorrowedFd, FromRawFd, OwnedFd};
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -37,7 +38,12 @@ impl Stop {
 
     /// Fails with [`Stopped`] if it is time to stop.
     pub fn check(&self) -> Result<()> {
-        self.poll(None, Some(&Timespec::default()))
+        self.check_for(Duration::ZERO)
+    }
+
+    /// Waits for `time`, or fails with [`Stopped`].
+    pub fn check_for(&self, time: Duration) -> Result<()> {
+        self.poll(None, Some(&time.try_into()?))
     }
 
     /// Waits until `source` can be read, or fails with [`Stopped`].

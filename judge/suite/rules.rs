@@ -64,8 +64,9 @@ pub struct Limits {
     /// A run may use this much memory, plus `memory_matrices` times the size of its answer.
     pub memory_mib: u32,
     pub memory_matrices: u32,
-    /// Processes and threads together.
     pub processes: u32,
+    /// The default allows a thread for each source of the largest correctness case.
+    pub threads: u32,
     pub log_kib: u32,
     pub build_seconds: f64,
     pub build_memory_mib: u32,
@@ -113,6 +114,7 @@ impl Default for Limits {
             memory_mib: 4096,
             memory_matrices: 2,
             processes: 1024,
+            threads: 12_000,
             log_kib: 4,
             build_seconds: 120.0,
             build_memory_mib: 4096,
@@ -157,6 +159,7 @@ impl Rules {
                 0.0..=100.0,
             ),
             ("limits.processes", limits.processes.into(), 1.0..=65_536.0),
+            ("limits.threads", limits.threads.into(), 1.0..=1e6),
             ("limits.log_kib", limits.log_kib.into(), 1.0..=4096.0),
             ("limits.build_seconds", limits.build_seconds, SECONDS),
             (

@@ -44,7 +44,14 @@ fn version_1_keeps_its_graphs_and_fingerprints() {
         suite.fingerprint(Part::Hw3a),
         suite.fingerprint(Part::Hw3b),
     ];
-    assert_eq!(found, ["G0", "G1", "G2"]);
+    assert_eq!(
+        found,
+        [
+            "f4fc2980cbe8af23eea50bedd3a3ff426f8bfbc41749c121c26bdf033c5a9991",
+            "15cd25370343dc94eeafbcb1cd165763010b92f13de27e3269db5032fc3137dd",
+            "d30474d1354e75976feb943c2db0fd9576801530805c32021f2d9d6cbf983a31"
+        ]
+    );
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod meter;
 pub mod print;
 
 pub use job::{Job, Timings};
+pub use manual::generate_if_asked;
 
 use std::io::{self, Write};
 use std::process::ExitCode;

@@ -113,10 +113,21 @@ fn the_course_names_choose_the_part_and_find_the_homework() {
             part
         );
         call("--help").expect(0, &[&format!("Usage: {part}-judge"), "Example"]);
+        call("--generate share").expect(0, &[]);
+        assert!(
+            desk.path(&format!("share/man/man1/{part}-judge.1"))
+                .is_file()
+        );
         call("").expect(2, &["here or in ~/homework/hw3"]);
     }
     desk.write("home/homework/hw3/hw3a.cc", "int main() { return 3; }");
-    desk.run("").expect(1, &["exited with code 3"]);
+    desk.run("").expect(
+        1,
+        &[
+            "exited with code 3",
+            "note: There is no file named Makefile",
+        ],
+    );
 }
 
 #[test]

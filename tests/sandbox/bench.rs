@@ -39,6 +39,13 @@ pub fn programs() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("testcases/misbehaving")
 }
 
+/// Each user on a kernel with everything, one without namespaces and one without Landlock.
+pub fn benches() -> impl Iterator<Item = Bench> {
+    let kernels: [&[Lacks]; 3] = [&[], &[Lacks::Namespaces], &[Lacks::Landlock]];
+    let users = [User::Current, User::Ordinary].into_iter();
+    users.flat_map(move |user| kernels.map(|lacks| Bench::new(user, lacks)))
+}
+
 impl Bench {
     pub fn new(user: User, lacks: &[Lacks]) -> Self {
         let folder = tempfile::Builder::new()

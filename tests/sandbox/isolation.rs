@@ -3,14 +3,8 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 
-use crate::bench::{Bench, User};
+use crate::bench::{Bench, User, benches};
 use crate::kernel::Lacks;
-
-fn benches() -> impl Iterator<Item = Bench> {
-    let kernels: [&[Lacks]; 3] = [&[], &[Lacks::Namespaces], &[Lacks::Landlock]];
-    let users = [User::Current, User::Ordinary].into_iter();
-    users.flat_map(move |user| kernels.map(|lacks| Bench::new(user, lacks)))
-}
 
 /// Two vertices and no edge, in the course's layout.
 fn write_folder_suite(bench: &Bench) {

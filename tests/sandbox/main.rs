@@ -2,6 +2,7 @@
 
 mod bench;
 mod doctor;
+mod honest;
 mod isolation;
 mod kernel;
 mod misbehaving;

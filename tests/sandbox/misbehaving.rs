@@ -129,7 +129,7 @@ impl Range {
             assert!((limit..limit + 5.0).contains(&seconds), "{name}: {json}");
         }
 
-        let printed = [report.output.stdout, report.output.stderr].concat();
+        let printed = [&report.output.stdout[..], &report.output.stderr].concat();
         let printed = String::from_utf8(printed).unwrap();
         for text in [
             &printed,

@@ -1,0 +1,122 @@
+//! Right programs with unusual habits, which the sandbox and its default limits must not fail.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
+
+use crate::bench::{Bench, User, benches, programs};
+
+const SUITE: &str = "version = 1
+case = [{ name = 'a', family = 'uniform', vertices = 9, edges = 30 }]
+[hw3a]
+files = ['Makefile', 'hw3a.c', 'common.h']";
+
+const RUN: &str = "run -C student01 --suite suite.toml --time-limit 50";
+
+/// Hands in a program whose `main` is `body`, after `declarations`.
+fn hand_in(bench: &Bench, flags: &str, declarations: &str, body: &str) {
+    let source = format!(
+        "#include \"common.h\"\n#include <assert.h>\n{declarations}\n\
+         int main(int argc, char **argv) {{ {body} }}"
+    );
+    bench.write("suite.toml", SUITE);
+    bench.write("student01/hw3a.c", source);
+    let common = fs::read(programs().join("common.h")).unwrap();
+    bench.write("student01/common.h", common);
+    let makefile = format!("hw3a: hw3a.c\n\t$(CC) -o $@ $< {flags}\n");
+    bench.write("student01/Makefile", makefile);
+}
+
+fn accepted_everywhere(flags: &str, declarations: &str, body: &str) {
+    for bench in benches() {
+        hand_in(&bench, flags, declarations, body);
+        bench
+            .report_of(&mut bench.judge(RUN))
+            .assert_all("accepted");
+    }
+}
+
+#[test]
+fn openmp() {
+    let bench = Bench::new(User::Current, &[]);
+    bench.write("trial.c", "int main(void) {}");
+    let trial = bench.command("cc").args(["-fopenmp", "trial.c"]).output();
+    if !trial.unwrap().status.success() {
+        return eprintln!("skipped: this compiler has no OpenMP");
+    }
+    let body = r#"
+        int team = 0;
+        #pragma omp parallel num_threads(12) reduction(+ : team)
+        team++;
+        assert(team == 12);
+        solve(argv[1], argv[2]);"#;
+    accepted_everywhere("-fopenmp", "", body);
+}
+
+#[test]
+fn a_thread_for_each_source() {
+    let declarations = r#"
+        #include <pthread.h>
+        enum { SOURCES = 1500 };
+        pthread_t threads[SOURCES];
+        pthread_barrier_t all;
+        void *meet(void *unused) { pthread_barrier_wait(&all); return NULL; }"#;
+    let body = r#"
+        pthread_barrier_init(&all, NULL, SOURCES + 1);
+        for (int i = 0; i < SOURCES; i++) assert(!pthread_create(&threads[i], NULL, meet, NULL));
+        usleep(200000); /* long enough to be counted */
+        meet(NULL);
+        for (int i = 0; i < SOURCES; i++) pthread_join(threads[i], NULL);
+        solve(argv[1], argv[2]);"#;
+    accepted_everywhere("-pthread", declarations, body);
+}
+
+#[test]
+fn pinned_threads_and_temporary_files() {
+    let body = r#"
+        cpu_set_t cpus;
+        assert(!sched_getaffinity(0, sizeof cpus, &cpus) && sysconf(_SC_NPROCESSORS_ONLN) > 0);
+        assert(!sched_setaffinity(0, sizeof cpus, &cpus));
+        assert(tmpfile() && fopen("debug.log", "w") && fopen("/dev/stderr", "w"));
+        char name[4096];
+        sprintf(name, "%s/XXXXXX", getenv("TMPDIR"));
+        assert(mkstemp(name) >= 0);
+        sprintf(name, "%s.part", argv[2]);
+        solve(argv[1], name);
+        assert(!rename(name, argv[2]));"#;
+    accepted_everywhere("", "#include <sched.h>", body);
+}
+
+/// As on a login node, whose soft limits srun passes on to a job.
+#[test]
+fn the_soft_limits_of_the_judges_shell_do_not_apply() {
+    let bench = Bench::new(User::Ordinary, &[]);
+    let body = r#"
+        assert(mmap(NULL, 1L << 37, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) != MAP_FAILED);
+        solve(argv[1], argv[2]);"#;
+    hand_in(&bench, "", "", body);
+    let mut shell = bench.command("sh");
+    let script = format!("ulimit -S -v 64000000; exec ./judge {RUN} \"$@\"");
+    shell.args(["-c", &script, "sh"]);
+    bench.report_of(&mut shell).assert_all("accepted");
+}
+
+/// As the compilers of conda and Spack do.
+#[test]
+fn a_compiler_may_link_programs_to_its_own_libraries() {
+    for bench in benches() {
+        let library = "int runtime(void) { return 0; }";
+        bench.compile("gcc/lib/libruntime.so", library, &["-shared", "-fPIC"]);
+        let lib = bench.path("gcc/lib");
+        let lib = lib.display();
+        let wrapper = format!("#!/bin/sh\ncc \"$@\" -L'{lib}' -Wl,-rpath,'{lib}' -lruntime\n");
+        bench.write("gcc/bin/clang", wrapper);
+        fs::set_permissions(bench.path("gcc/bin/clang"), Permissions::from_mode(0o755)).unwrap();
+        let body = "solve(argv[1], argv[2]); return runtime();";
+        hand_in(&bench, "\nCC = clang", "int runtime(void);", body);
+        let path = std::env::var("PATH").unwrap();
+        let path = format!("{}:{path}", bench.path("gcc/bin").display());
+        bench
+            .report_of(bench.judge(RUN).env("PATH", path))
+            .assert_all("accepted");
+    }
+}

@@ -1,0 +1,186 @@
+//! `--executor slurm`.
+
+use std::fs;
+use std::os::unix::fs::{PermissionsExt, chown};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+use std::time::Instant;
+
+use rustix::process::{Pid, Signal, kill_process_group};
+
+use crate::cluster::{Cluster, wait_until};
+use crate::desk::{Desk, HW3A, JUDGE, example};
+
+const RUN: &str = "run --executor slurm --suite suite.toml --json report.json";
+
+fn judge(desk: &Desk, flags: &str) -> Command {
+    desk.command(JUDGE, &format!("{RUN} {flags}"))
+}
+
+/// Starts judging a program that sleeps for two minutes.
+fn start_sleeper(desk: &Desk, flags: &str) -> Child {
+    desk.write_script("sleeper", "exec sleep 123");
+    let mut judge = judge(
+        desk,
+        &format!("--bin sleeper -i a1 --time-limit 200 {flags}"),
+    );
+    judge.process_group(0).stdout(Stdio::null());
+    judge.stderr(Stdio::null()).spawn().unwrap()
+}
+
+/// The cluster has its own process namespace, so no stranger's `sleep` is seen.
+fn sleeper_is_alive() -> bool {
+    let mut processes = fs::read_dir("/proc").unwrap().flatten();
+    processes.any(|entry| {
+        fs::read(entry.path().join("cmdline")).is_ok_and(|line| line == b"sleep\x00123\x00")
+    })
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_submission_is_built_timed_and_explained_inside_jobs() {
+    let (cluster, desk) = (Cluster::take(), Desk::new());
+    let run = desk.finish(&mut judge(&desk, "-C @right-pthread"));
+    let case = &run.expect(0, &["score: 30 / 30"]).report["cases"][2];
+    assert!(
+        case["isolation"].to_string().contains("namespaces"),
+        "{case}"
+    );
+    assert!(case["peak_memory_bytes"].as_u64() > Some(0), "{case}");
+
+    desk.finish(&mut judge(&desk, "-C @wrong-undirected -i a1 --build-here"))
+        .expect(1, &["wrong answer", "taken as undirected"]);
+    desk.write_script("sleeper", "exec sleep 123");
+    desk.finish(&mut judge(&desk, "--bin sleeper -i a1 --time-limit 1"))
+        .expect(1, &["time limit exceeded"]);
+    assert!(!sleeper_is_alive());
+    cluster.expect_no_job();
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn each_part_gets_the_assignments_arguments_unless_others_are_given() {
+    let (_cluster, desk) = (Cluster::take(), Desk::new());
+    desk.write_script(
+        "shows",
+        "echo \"cpus=$SLURM_CPUS_PER_TASK gpus=$CUDA_VISIBLE_DEVICES.\"; exit 1",
+    );
+    for (flags, shown) in [
+        ("", "cpus=12 gpus=."),
+        ("--srun-cpu -c3", "cpus=3 gpus=."),
+        ("--part hw3b --gpu-partition gpu", "gpus=0."),
+    ] {
+        let flags = format!("--bin shows -i a1 --time-limit 30 {flags}");
+        desk.finish(&mut judge(&desk, &flags))
+            .expect(1, &["runtime error", "exited with code 1", shown]);
+    }
+    desk.judge("doctor --executor slurm --gpu-partition gpu --scratch /tmp")
+        .expect(0, &["ok       C++ compiler"]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn an_ordinary_user_can_judge_through_slurm() {
+    const NOBODY: u32 = 65534;
+    let (_cluster, desk) = (Cluster::take(), Desk::new());
+    // The checkout may be out of that user's reach.
+    let copied = desk.command("cp", "").args([JUDGE, HW3A, "."]).status();
+    assert!(copied.unwrap().success());
+    fs::set_permissions(desk.path("suite.toml"), PermissionsExt::from_mode(0o644)).unwrap();
+    chown(desk.path(""), Some(NOBODY), Some(NOBODY)).unwrap();
+    let mut judge = desk.command(desk.path("judge"), &format!("{RUN} --bin hw3a -i a1"));
+    desk.finish(judge.uid(NOBODY).gid(NOBODY))
+        .expect(0, &["accepted"]);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn time_in_the_queue_is_not_counted() {
+    let (_cluster, desk) = (Cluster::take(), Desk::new());
+    let start = Instant::now();
+    let flags = "--bin HW3A -i a1 --time-limit 3 --srun-cpu --begin=now+5";
+    desk.finish(&mut judge(&desk, flags))
+        .expect(0, &["accepted"]);
+    assert!(start.elapsed().as_secs() >= 8, "the two jobs did not wait");
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_job_that_cannot_start_is_the_judges_trouble_and_is_withdrawn() {
+    let (cluster, desk) = (Cluster::take(), Desk::new());
+    for (flags, reason) in [
+        ("--srun-cpu --hold --queue-limit 1", "queue after 1 s"),
+        ("--part hw3b --gpu-partition nowhere", "invalid partition"),
+        ("--srun-cpu -c13", "not available"),
+    ] {
+        let run = desk.finish(&mut judge(&desk, &format!("--bin HW3A {flags}")));
+        assert!(!run.expect(2, &[reason]).text.contains("score"));
+        cluster.expect_no_job();
+    }
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn cancelling_or_killing_the_judge_leaves_no_job() {
+    let (cluster, desk) = (Cluster::take(), Desk::new());
+    let is_queued = || !cluster.jobs("PENDING").is_empty();
+    let stages: [(&str, &dyn Fn() -> bool); 2] =
+        [("--srun-cpu --hold", &is_queued), ("", &sleeper_is_alive)];
+    for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
+        for (flags, has_begun) in stages {
+            let mut judge = start_sleeper(&desk, flags);
+            wait_until("the job is there", has_begun);
+            kill_process_group(Pid::from_child(&judge), signal).unwrap();
+            assert!(!judge.wait().unwrap().success());
+            cluster.expect_no_job();
+            assert!(!sleeper_is_alive(), "{signal:?}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_job_cancelled_by_someone_else_costs_no_points() {
+    let (cluster, desk) = (Cluster::take(), Desk::new());
+    let mut judge = start_sleeper(&desk, "");
+    wait_until("the program runs", sleeper_is_alive);
+    cluster.cancel("RUNNING");
+    assert_eq!(judge.wait().unwrap().code(), Some(2));
+    let report = fs::read_to_string(desk.path("report.json")).unwrap();
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    assert_eq!(report["cases"][0]["verdict"], "internal error");
+    assert_eq!(report["score"], 30.0);
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_class_is_graded_with_several_jobs_in_flight() {
+    let (cluster, desk) = (Cluster::take(), Desk::new());
+    desk.write(
+        "suite.toml",
+        "version = 1\ncase = [{ name = 'a', family = 'ring', vertices = 9, t_seq = 600 }]",
+    );
+    desk.judge("init course --suite suite.toml").expect(0, &[]);
+    let solver = fs::read_to_string(example("right-pthread/hw3a.cc")).unwrap();
+    for student in ["ann", "bob", "cyd", "dee"] {
+        let source = format!("{solver}int {student} = sleep(3);\n");
+        desk.write(&format!("class/{student}/hw3a.cc"), source);
+        let makefile = fs::read(example("right-pthread/Makefile")).unwrap();
+        desk.write(&format!("class/{student}/Makefile"), makefile);
+    }
+    let grade = "grade class --course course --executor slurm --srun-cpu -c2 --jobs 3";
+    let mut grader = desk.command(JUDGE, grade).spawn().unwrap();
+    let mut most_at_once = 0;
+    while grader.try_wait().unwrap().is_none() {
+        most_at_once = cluster.jobs("RUNNING").len().max(most_at_once);
+        std::thread::sleep(std::time::Duration::from_millis(100));
+    }
+    assert!(grader.wait().unwrap().success());
+    assert_eq!(most_at_once, 3);
+    desk.judge("export --course course -o grades.csv")
+        .expect(0, &[]);
+    let grades = fs::read_to_string(desk.path("grades.csv")).unwrap();
+    let with_full_marks = grades.lines().filter(|line| line.contains(",30,"));
+    assert_eq!(with_full_marks.count(), 4, "{grades}");
+    cluster.expect_no_job();
+}
