@@ -112,14 +112,17 @@ impl fmt::Display for Decision {
 /// Reads points with a decimal point or comma. Two decimals at most leave no doubt which it is.
 pub fn parse_points(text: &str, most: f64) -> Result<f64> {
     let plain = text.trim().replace(',', ".");
-    let decimals = plain.split_once('.').map_or("", |(_, decimals)| decimals);
-    let is_plain = plain.chars().all(|c| c.is_ascii_digit() || c == '.');
-    let points = plain
-        .parse()
-        .ok()
-        .filter(|&points: &f64| is_plain && points <= most);
+    let is_in_range = |points: &f64| points.is_sign_positive() && *points <= most;
+    let points = plain.parse().ok().filter(is_in_range);
     let points = points.with_context(|| format!("{text:?} is not a number from 0 to {most}"))?;
-    ensure!(decimals.len() <= 2, "{text:?} has more than two decimals");
+    let decimals = |number: &str| {
+        let after_point = number.chars().skip_while(|&c| c != '.').skip(1);
+        after_point.take_while(char::is_ascii_digit).count()
+    };
+    ensure!(
+        decimals(&plain) <= 2 && decimals(&points.to_string()) <= 2,
+        "{text:?} has more than two decimals"
+    );
     Ok(points)
 }
 
@@ -129,11 +132,17 @@ mod tests {
 
     #[test]
     fn points_are_plain_numbers_within_the_range() {
-        for (text, points) in [("0", 0.0), (" 7,5 ", 7.5), ("10.00", 10.0), (".25", 0.25)] {
+        for (text, points) in [
+            ("0", 0.0),
+            (" 7,5 ", 7.5),
+            ("10.00", 10.0),
+            (".25", 0.25),
+            ("7.50E+00", 7.5),
+        ] {
             assert_eq!(parse_points(text, 10.0).unwrap(), points);
         }
         for text in [
-            "", "-1", "10.01", "nan", "inf", "1e1", "1,000", "8/10", "1.2.3", "80%",
+            "", "-1", "10.01", "nan", "inf", "1e-3", "1,000", "8/10", "1.2.3", "80%",
         ] {
             assert!(parse_points(text, 10.0).is_err(), "{text}");
         }

@@ -50,7 +50,9 @@ impl Sheet {
 
     fn parse(text: &str) -> Result<Self> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let (above, delimiter) = find_headings(&text).context(
+        // Pasted from a chat or a wiki, a table ends with a fence, which is not a student.
+        let text = text.trim_end().strip_suffix("\n```").unwrap_or(&text);
+        let (above, delimiter) = find_headings(text).context(
             "no line has the heading `student` (or login, username, account, id) above the logins",
         )?;
         let body = text.splitn(above + 1, '\n').last().unwrap_or_default();
@@ -211,6 +213,7 @@ mod tests {
         for text in [
             "student,name\nada,\"Byron, Ada\"\nbo,",
             "Student ID;Name\r\nada;Byron, Ada\r\n;\r\nbo\r\n",
+            "```csv\nid,name\nada,\"Byron, Ada\"\nbo,\n```\n",
             "sep=;\nname;id\nByron, Ada;ada\n;bo\n",
             "Class of 2027,,\n\nid,login,name\n1, ada\u{a0}, \"Byron, Ada\" \n2,bo,,\n",
             "login\tname\rada\tByron, Ada\rbo\t\r",

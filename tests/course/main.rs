@@ -8,6 +8,7 @@ mod grading;
 mod scoreboard;
 mod setup;
 mod sheets;
+mod stored;
 mod submitting;
 mod trouble;
 mod users;

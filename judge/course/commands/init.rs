@@ -95,6 +95,7 @@ pub fn run(args: Args) -> Result<()> {
         }
         let suite = layout::load_suite(root, &spec, &seed)?;
         grader::adopt(&suite, &Store::create(&root.join(layout::DATABASE))?)?;
+        set_mode(&root.join(layout::DATABASE), Readers::Staff as u32)?;
         let config = Config::starting(&args.title, args.deadline, spec_text, &suite);
         replace_file(
             &root.join(layout::CONFIG),
