@@ -53,7 +53,7 @@ class-demo: all
 ptx:
 	"$$(scripts/venv.sh cuda)/bin/python" scripts/build_ptx.py
 
-bench: hw3a
+bench: hw3a hw3-graph
 	$(CARGO) build --release --locked --example peak
 	"$$(scripts/venv.sh bench)/bin/python" scripts/bench $(BENCH_FLAGS)
 

@@ -52,6 +52,8 @@ pub struct Tuning {
     pub table_bytes: u64,
     /// A batch goes to Dijkstra once its sweeps have cost this many times what Dijkstra would.
     pub patience: f64,
+    /// Floyd-Warshall is taken to cost this many times its estimate.
+    pub blocked_penalty: f64,
 }
 
 impl Default for Tuning {
@@ -63,6 +65,7 @@ impl Default for Tuning {
             enough: 0.35,
             table_bytes: 128 << 20,
             patience: 2.0,
+            blocked_penalty: 1.0,
         }
     }
 }

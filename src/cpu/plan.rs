@@ -203,7 +203,7 @@ impl Planner<'_> {
         if bytes > self.setting.tuning.table_bytes && bytes > available_memory() {
             return f64::INFINITY;
         }
-        cost::blocked(graph, self.setting.level, width)
+        cost::blocked(graph, self.setting.level, width) * self.setting.tuning.blocked_penalty
     }
 
     /// Eliminates in rounds, and keeps the cheapest plan seen. If `forced`, that is never `direct`.

@@ -28,6 +28,7 @@ pub fn eager() -> Tuning {
 pub fn no_table() -> Tuning {
     Tuning {
         table_bytes: 0,
+ blocked_penalty: 1e9,
         ..eager()
     }
 }

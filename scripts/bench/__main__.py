@@ -1,0 +1,51 @@
+"""Measure hw3a, and print the tables of docs/performance.md.
+
+The report, every sample and the plot go to target/bench. Run it on a quiet machine.
+A wrong answer ends the run with exit 1; a missed target is only reported.
+"""
+
+import argparse
+import json
+import os
+import platform
+import re
+from pathlib import Path
+
+import sections
+from measure import FOLDER, Bench
+
+
+def hardware() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+    cpus = len(os.sched_getaffinity(0))
+    name = model[1] if model else platform.machine()
+    return f"{name}, {cpus} CPUs, {memory:.0f} GiB, Linux {platform.release()}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="make bench BENCH_FLAGS=", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections.ALL)}")
+    parser.add_argument("--repeats", type=int, default=5, help="samples for each median")
+    parser.add_argument("--only", default="", help="a regular expression for workload names")
+    parser.add_argument("--graphs", type=Path, help="take the workloads found here as they are")
+    args = parser.parse_args()
+    if unknown := set(args.sections) - set(sections.ALL):
+        parser.error(f"no such section: {', '.join(sorted(unknown))}")
+
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    bench = Bench(args.repeats, args.only, args.graphs)
+    report = [f"{hardware()}; medians of {args.repeats}, with the range.\n"]
+    print(report[0], flush=True)
+    try:
+        for name in args.sections or sections.ALL:
+            report.append(f"## {name}\n\n{sections.ALL[name](bench)}\n")
+            print(report[-1], flush=True)
+    finally:
+        bench.clear()
+        (FOLDER / "report.md").write_text("\n".join(report))
+        (FOLDER / "samples.json").write_text(json.dumps(bench.samples, indent=1))
+
+
+if __name__ == "__main__":
+    main()
