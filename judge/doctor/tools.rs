@@ -5,7 +5,8 @@ use std::fs;
 use anyhow::{Result, ensure};
 
 use super::{Finding, job};
-use crate::executor::{self, Build, Kind, Settings, Task};
+use crate::answers::Cache;
+use crate::executor::{self, Build, Settings, Task};
 
 const CPP_RECIPE: &str = "g++ --version | head -n 1; g++ -std=c++11 -pthread -o $@ trial.cc";
 const CUDA_RECIPE: &str = "nvcc --version | grep release && nvcc -x cu -o $@ trial.cc";
@@ -29,11 +30,8 @@ pub fn check_cuda(settings: &Settings) -> Finding {
 
 /// The first line that a successful build printed.
 fn try_build(settings: &Settings, recipe: &str, gpu: bool) -> Result<String> {
-    // Slurm's nodes share the home folder, but not /tmp.
-    let home = std::env::home_dir().filter(|_| settings.executor == Some(Kind::Slurm));
-    let folder = tempfile::Builder::new()
-        .prefix(".hw3-doctor-")
-        .tempdir_in(home.unwrap_or_else(std::env::temp_dir))?;
+    // Where submissions are built, which Slurm's nodes must be able to see.
+    let folder = Cache::for_user()?.work_folder()?;
     fs::write(
         folder.path().join("Makefile"),
         format!("program:\n\t@{recipe}\n"),

@@ -155,8 +155,11 @@ impl<'a> Evidence<'a> {
             .map(|&cell| (cell as i32).unsigned_abs())
             .max()
             .unwrap_or(0);
-        let wraps =
-            self.wrong.too_long < self.wrong.count && self.wrong.longest_expected > i16::MAX as u32;
+        let falls_far_short = |(expected, actual): (u32, u32)| {
+            i64::from(expected) - i64::from(actual as i32) >= NEAR_THE_LIMIT.into()
+        };
+        let wraps = self.wrong.longest_expected > i16::MAX as u32
+            && self.wrong_cells().any(falls_far_short);
         let saturates = self.wrong_cells().all(|(expected, _)| expected >= longest);
         (NEAR_THE_LIMIT..1 << 16).contains(&longest)
             && self.wrong.longest_expected > longest

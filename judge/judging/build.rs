@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read};
-use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -118,13 +118,9 @@ impl Judge<'_> {
             )
             .context("cannot build")?;
         let log = format!("{warning}{}", outcome.log);
-        let is_executable = || {
-            path.metadata()
-                .is_ok_and(|file| file.permissions().mode() & 0o100 != 0)
-        };
         let fault = match outcome.output {
             _ if !outcome.ending.is_success() => outcome.ending.to_string(),
-            Output::File { .. } if is_executable() => {
+            Output::File { .. } if is_executable(&path) => {
                 return Ok(Build {
                     log,
                     program: Some(Program { path, work }),
@@ -144,6 +140,13 @@ impl Judge<'_> {
                 .to_owned(),
         )
     }
+}
+
+/// By its content. Its mode says nothing, since some sandboxes ignore the linker's `chmod`.
+fn is_executable(path: &Path) -> bool {
+    let mut start = [0; 4];
+    let read = File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    read.is_ok() && (start == *b"\x7fELF" || start.starts_with(b"#!"))
 }
 
 enum SourceFile {

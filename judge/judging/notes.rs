@@ -2,6 +2,7 @@
 
 use super::build::NO_MAKEFILE;
 use super::{Judge, score};
+use crate::executor::Layer;
 use crate::part::Part;
 use crate::report::{CaseResult, Verdict};
 
@@ -71,7 +72,16 @@ impl Judge<'_> {
                 "Files were not isolated: the program could read the answers. See `judge doctor`."
                     .into(),
             );
+        } else if !self.probe.layers.contains(&Layer::Namespaces) && results.iter().any(broke_down)
+        {
+            notes.push(
+                "This host has no namespaces, so /tmp and tmpfile() are closed to programs; $TMPDIR is open.".into(),
+            );
         }
         notes
     }
+}
+
+fn broke_down(case: &CaseResult) -> bool {
+    matches!(case.verdict, Verdict::RuntimeError | Verdict::CompileError)
 }

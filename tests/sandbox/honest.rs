@@ -76,7 +76,9 @@ fn pinned_threads_and_temporary_files() {
         cpu_set_t cpus;
         assert(!sched_getaffinity(0, sizeof cpus, &cpus) && sysconf(_SC_NPROCESSORS_ONLN) > 0);
         assert(!sched_setaffinity(0, sizeof cpus, &cpus));
-        assert(tmpfile() && fopen("debug.log", "w") && fopen("/dev/stderr", "w"));
+        /* This call ignores $TMPDIR, and only namespaces can give a program a /tmp of its own. */
+        assert(tmpfile() || strcmp(getenv("TMPDIR"), "/tmp"));
+        assert(fopen("debug.log", "w") && fopen("/dev/stderr", "w"));
         char name[4096];
         sprintf(name, "%s/XXXXXX", getenv("TMPDIR"));
         assert(mkstemp(name) >= 0);
