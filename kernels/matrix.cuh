@@ -1,0 +1,50 @@
+// Into the matrix and out of it. Vertex v has row and column `position[v]`.
+#pragma once
+
+#include "tile.cuh"
+
+// Block (x, y) sets tile (x, y) to "no path", with zeros on the diagonal.
+KERNEL clear_matrix(Quad* matrix, u32 tiles) {
+    Patch patch;
+    patch.fill(CAP);
+    if (blockIdx.x == blockIdx.y) {
+        patch.each([&](Quad& cells, u32 r, u32 q) {
+            const u32 c = r % 4, others = ~(CELL_MASK << (c % CELLS_PER_WORD * CELL_BITS));
+            if (Patch::row(r) / 4 == Patch::quad(q)) cells.word[c / CELLS_PER_WORD] &= others;
+        });
+    }
+    patch.store(Place(matrix, tiles, blockIdx.x, blockIdx.y));
+}
+
+struct Edge {
+    u32 src, dst, weight;
+};
+
+// A thread an edge. The minimum keeps the lightest of repeated edges, and ignores a loop.
+KERNEL add_edges(u32* matrix, u32 tiles, const u32* position, const Edge* edges, u32 count) {
+    const u32 index = blockIdx.x * THREADS + threadIdx.x;
+    if (index >= count) return;
+    const Edge edge = edges[index];
+    const u64 cell = (u64)position[edge.src] * tiles * TILE + position[edge.dst];
+    u32* word = matrix + cell / CELLS_PER_WORD;
+#ifndef PACKED
+    atomicMin(word, edge.weight);
+#else
+    // There is no 16-bit atomic minimum. The first guess is that the word is untouched.
+    const u32 shift = cell % CELLS_PER_WORD * CELL_BITS;
+    for (u32 seen = splat(CAP); edge.weight < (seen >> shift & CELL_MASK);) {
+        const u32 guess = seen;
+        seen = atomicCAS(word, guess, (guess & ~(CELL_MASK << shift)) | edge.weight << shift);
+        if (seen == guess) break;
+    }
+#endif
+}
+
+// Makes row y of `out` the distances from vertex `sources[y]`, as the output file has them.
+KERNEL gather_rows(const Cell* matrix, u32 tiles, const u32* position, const u32* sources,
+                   u32 vertices, u32* out) {
+    const u32 target = blockIdx.x * THREADS + threadIdx.x;
+    if (target >= vertices) return;
+    const u32 cell = matrix[(u64)position[sources[blockIdx.y]] * tiles * TILE + position[target]];
+    out[(u64)blockIdx.y * vertices + target] = cell == CAP ? NO_PATH : cell;
+}
