@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::ShortestPaths;
-use super::trees::{BATCH_ROWS, TreeFinder, WrongRow};
+use super::trees::{BATCH_ROWS, Goal, TreeFinder, WrongRow};
 use crate::resources::require_memory;
 use crate::sink::RowSink;
 use crate::{Edge, Error, Graph, NO_PATH, Result};
@@ -45,7 +45,7 @@ impl RowSink for Certificate<'_> {
         for (index, rows) in cells.chunks(BATCH_ROWS * vertices).enumerate() {
             if let Err(WrongRow(source)) =
                 self.finder
-                    .find(first_row + index * BATCH_ROWS, rows, &mut [])
+                    .find(first_row + index * BATCH_ROWS, rows, Goal::Proof)
             {
                 let row = &cells[(source - first_row) * vertices..][..vertices];
                 return Err(explain(self.graph, source, row)?);
@@ -85,7 +85,7 @@ fn first_wrong_row(graph: &Graph, matrix: &[u32]) -> Result<Option<usize>> {
     let finder = TreeFinder::new(graph)?;
     let batches = matrix.par_chunks(BATCH_ROWS * graph.vertices()).enumerate();
     let wrong = batches
-        .find_map_first(|(index, rows)| finder.find(index * BATCH_ROWS, rows, &mut []).err());
+        .find_map_first(|(index, rows)| finder.find(index * BATCH_ROWS, rows, Goal::Proof).err());
     Ok(wrong.map(|WrongRow(source)| source))
 }
 

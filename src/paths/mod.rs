@@ -4,6 +4,7 @@ pub mod certificate;
 mod lanes;
 pub mod parents;
 mod search;
+mod steps;
 mod trees;
 mod zero_cycles;
 

@@ -4,7 +4,8 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::trees::{BATCH_ROWS, TreeFinder, WrongRow};
+use super::trees::{BATCH_ROWS, Goal, TreeFinder, WrongRow};
+use crate::graph::csr::Csr;
 use crate::sink::RowSink;
 use crate::{Error, Graph, Result, cpu};
 
@@ -13,6 +14,7 @@ use crate::{Error, Graph, Result, cpu};
 /// Where paths tie, the choice depends on the graph alone, not on the engine or its threads.
 pub struct ParentsSink<'a> {
     finder: TreeFinder,
+    leaving: Csr,
     inner: &'a dyn RowSink,
     /// Room for output, kept between batches because fresh pages are slow.
     spare: Mutex<Vec<Vec<u32>>>,
@@ -20,9 +22,15 @@ pub struct ParentsSink<'a> {
 
 impl<'a> ParentsSink<'a> {
     pub fn new(graph: &Graph, inner: &'a dyn RowSink) -> Result<Self> {
-        let finder = TreeFinder::new(&cpu::prune(graph)?)?;
+        // Where no two edges weigh less than one, there is no detour to prune by.
+        let graph = match graph.max_weight() > 2 * graph.min_weight() {
+            true => &cpu::prune(graph)?,
+            false => graph,
+        };
+        let (finder, leaving) = rayon::join(|| TreeFinder::new(graph), || Csr::forward(graph));
         Ok(Self {
-            finder,
+            finder: finder?,
+            leaving: leaving?,
             inner,
             spare: Mutex::default(),
         })
@@ -32,8 +40,12 @@ impl<'a> ParentsSink<'a> {
         let spare = || self.spare.lock().expect("no holder panics");
         let mut parents = spare().pop().unwrap_or_default();
         parents.resize(rows.len(), 0);
+        let goal = Goal::Parents {
+            leaving: &self.leaving,
+            parents: &mut parents,
+        };
         self.finder
-            .find(first_row, rows, &mut parents)
+            .find(first_row, rows, goal)
             .map_err(|WrongRow(source)| {
                 Error::Invalid(format!(
                     "the distances found from vertex {source} fail their check"
@@ -51,8 +63,8 @@ impl RowSink for ParentsSink<'_> {
             .chunks(BATCH_ROWS * self.finder.vertices())
             .enumerate();
         let put = |(index, rows)| self.put_batch(first_row + index * BATCH_ROWS, rows);
-        // A CPU engine calls from all its threads already; a GPU engine calls from one.
-        if batches.len() > 1 && rayon::current_thread_index().is_none() {
+        // A CPU engine brings a batch or two from each of its threads; a GPU engine, many from one.
+        if batches.len() > 2 {
             batches.par_bridge().try_for_each(put)
         } else {
             batches.try_for_each(put)

@@ -6,28 +6,43 @@
 //! 2. no edge is a short cut, with d[u] + w < d[v], so no distance is too long, and
 //! 3. tight edges form a tree from the source to all it reaches, so no distance is too short.
 //!
-//! The tree is the row of parents, so one pass both finds parents and proves distances.
+//! The tree is the row of parents. Proving a row takes every edge, because of (2); tracing the
+//! parents of a row that is trusted can stop at each vertex's first tight edge.
 //!
 //! Following a tight edge backwards either lowers the distance or moves along edges of weight 0.
 //! It can only come round again inside a group of [`ZeroCycles`]. So edges inside a group are set
 //! aside, and a vertex that no other tight edge enters gets its parent from the group's tour,
 //! always from a vertex that already has one.
 
+use std::ops::Range;
 use std::sync::Mutex;
 
 use bytemuck::{Pod, Zeroable, cast_slice_mut};
 
-use super::lanes::{CacheLine, Lane, distances_to_lanes, parents_to_rows};
+use super::lanes::{Cell, STRIP, distances_to_lanes, parents_to_rows};
+use super::steps::{self, Flags};
 use super::zero_cycles::ZeroCycles;
+use crate::cpu::simd::{Level, Line, Simd, dispatch};
 use crate::graph::csr::Csr;
 use crate::resources::require_memory;
-use crate::{Edge, Graph, NO_PATH, Result};
+use crate::{Edge, Graph, Result};
 
-/// The most rows that [`TreeFinder::find`] takes: a cache line of 16-bit lanes.
+/// The most rows that [`TreeFinder`] takes at a time: a cache line of 16-bit lanes.
 pub(super) const BATCH_ROWS: usize = 32;
 
 /// The row of this source does not hold its shortest distances.
 pub(super) struct WrongRow(pub usize);
+
+/// What is wanted of a batch.
+pub(super) enum Goal<'a> {
+    /// To know whether its rows are right.
+    Proof,
+    /// Its rows of `parents`, given the edges `leaving` each vertex.
+    Parents {
+        leaving: &'a Csr,
+        parents: &'a mut [u32],
+    },
+}
 
 /// A graph, arranged for finding trees. Threads may share it.
 pub(super) struct TreeFinder {
@@ -35,13 +50,14 @@ pub(super) struct TreeFinder {
     entering: Csr,
     tour: Vec<(u32, u32)>,
     max_weight: u32,
+    simd: Simd,
     /// Working memory, kept between batches because fresh pages are slow.
-    spare: Mutex<Vec<Vec<CacheLine>>>,
+    spare: Mutex<Vec<Vec<Line>>>,
 }
 
 impl TreeFinder {
     pub(super) fn new(graph: &Graph) -> Result<Self> {
-        let lines = 2 * graph.vertices() * size_of::<CacheLine>() * rayon::current_num_threads();
+        let lines = 2 * graph.vertices() * size_of::<Line>() * rayon::current_num_threads();
         let lists = 2 * size_of_val(graph.edges());
         require_memory("tracing the paths", (lines + lists) as u64)?;
         let ZeroCycles { group, tour } = ZeroCycles::find(graph)?;
@@ -56,6 +72,7 @@ impl TreeFinder {
             entering,
             tour,
             max_weight: graph.max_weight(),
+            simd: Level::best().require()?,
             spare: Mutex::default(),
         })
     }
@@ -64,191 +81,97 @@ impl TreeFinder {
         self.entering.vertices()
     }
 
-    /// Checks up to [`BATCH_ROWS`] rows from `first_row` on. `parents` is either as long as `rows`,
-    /// and is filled, or empty.
+    /// Works on up to [`BATCH_ROWS`] rows, from `first_row` on.
     pub(super) fn find(
         &self,
         first_row: usize,
         rows: &[u32],
-        parents: &mut [u32],
+        mut goal: Goal,
     ) -> Result<(), WrongRow> {
         let spare = || self.spare.lock().expect("no holder panics");
         let mut lines = spare().pop().unwrap_or_default();
-        lines.resize(2 * self.vertices(), CacheLine::zeroed());
-        let outcome = Batch {
+        lines.resize(2 * self.vertices().next_multiple_of(STRIP), Line::zeroed());
+        let mut batch = Batch {
             finder: self,
             first_row,
             rows,
-            parents,
             lines: &mut lines,
+            goal: &mut goal,
+        };
+        let count = rows.len() / self.vertices();
+
+        let narrow_limit = u32::from(u16::FAR - 1).checked_sub(self.max_weight);
+        let is_narrow = match narrow_limit.filter(|_| self.vertices() <= u16::NOBODY.into()) {
+            Some(limit) => dispatch!(self.simd, _ => batch.run::<u16, 32>(0..count, limit))?,
+            None => false,
+        };
+        if !is_narrow {
+            for first in (0..count).step_by(16) {
+                let half = first..count.min(first + 16);
+                dispatch!(self.simd, _ => batch.run::<u32, 16>(half, u32::MAX))?;
+            }
         }
-        .dispatch();
         spare().push(lines);
-        outcome
-    }
-}
-
-struct Batch<'a> {
-    finder: &'a TreeFinder,
-    first_row: usize,
-    rows: &'a [u32],
-    parents: &'a mut [u32],
-    lines: &'a mut [CacheLine],
-}
-
-impl Batch<'_> {
-    /// Runs one body, compiled for the widest vectors that this CPU has.
-    fn dispatch(self) -> Result<(), WrongRow> {
-        #[cfg(target_arch = "x86_64")]
-        {
-            #[target_feature(enable = "avx512bw")]
-            fn avx512(batch: Batch) -> Result<(), WrongRow> {
-                batch.run()
-            }
-            #[target_feature(enable = "avx2")]
-            fn avx2(batch: Batch) -> Result<(), WrongRow> {
-                batch.run()
-            }
-            if is_x86_feature_detected!("avx512bw") {
-                // SAFETY: the CPU has just reported this feature.
-                return unsafe { avx512(self) };
-            }
-            if is_x86_feature_detected!("avx2") {
-                // SAFETY: the CPU has just reported this feature.
-                return unsafe { avx2(self) };
-            }
-        }
-        self.run()
-    }
-
-    #[inline(always)]
-    fn run(self) -> Result<(), WrongRow> {
-        let mut longest = 0;
-        for &cell in self.rows {
-            longest = longest.max(if cell == NO_PATH { 0 } else { cell });
-        }
-        let vertices = self.finder.vertices();
-        let reach = longest.saturating_add(self.finder.max_weight);
-        if longest > NO_PATH {
-            let cell = self
-                .rows
-                .iter()
-                .take_while(|&&cell| cell <= NO_PATH)
-                .count();
-            Err(WrongRow(self.first_row + cell / vertices))
-        } else if reach < u16::FAR.into() && vertices <= u16::NOBODY.into() {
-            self.run_in_lanes::<u16, 32>()
-        } else {
-            self.run_in_lanes::<u32, 16>()
-        }
-    }
-
-    #[inline(always)]
-    fn run_in_lanes<L: Lane, const N: usize>(self) -> Result<(), WrongRow>
-    where
-        [L; N]: Pod,
-    {
-        let vertices = self.finder.vertices();
-        let (distance, parent) = cast_slice_mut::<_, [L; N]>(self.lines).split_at_mut(vertices);
-        let mut outputs = self.parents.chunks_mut(N * vertices);
-        for (index, rows) in self.rows.chunks(N * vertices).enumerate() {
-            let first_row = self.first_row + index * N;
-            let sources = (first_row..first_row + rows.len() / vertices).enumerate();
-            let mut wrong = Flags::new();
-            distances_to_lanes(rows, distance);
-            take_tight_edges(&self.finder.entering, distance, parent, &mut wrong);
-            // For the tour, a source counts as having a parent.
-            for (lane, source) in sources.clone() {
-                parent[source][lane] = L::narrow(source as u32);
-            }
-            take_tour(&self.finder.tour, distance, parent, &mut wrong);
-            for (distance, parent) in distance.iter().zip(&*parent) {
-                wrong.raise(|lane| (parent[lane] == L::NOBODY) & (distance[lane] != L::FAR));
-            }
-            for (lane, source) in sources {
-                if wrong.is_raised(lane) || distance[source][lane] != L::narrow(0) {
-                    return Err(WrongRow(source));
-                }
-                parent[source][lane] = L::NOBODY;
-            }
-            if let Some(output) = outputs.next() {
-                parents_to_rows(parent, output);
-            }
-        }
         Ok(())
     }
 }
 
-/// A flag for each lane, as wide as the lane so that it stays in a vector register.
-struct Flags<L, const N: usize>([L; N]);
-
-impl<L: Lane, const N: usize> Flags<L, N> {
-    fn new() -> Self {
-        Self([L::zeroed(); N])
-    }
-
-    #[inline(always)]
-    fn raise(&mut self, condition: impl Fn(usize) -> bool) {
-        for lane in 0..N {
-            self.0[lane] = self.0[lane].max(L::narrow(condition(lane).into()));
-        }
-    }
-
-    fn is_raised(&self, lane: usize) -> bool {
-        self.0[lane] != L::zeroed()
-    }
+struct Batch<'a, 'g> {
+    finder: &'a TreeFinder,
+    first_row: usize,
+    rows: &'a [u32],
+    lines: &'a mut [Line],
+    goal: &'a mut Goal<'g>,
 }
 
-/// Gives each vertex its first tight edge, if it has one, and flags short cuts.
-#[inline(always)]
-fn take_tight_edges<L: Lane, const N: usize>(
-    entering: &Csr,
-    distance: &[[L; N]],
-    parent: &mut [[L; N]],
-    wrong: &mut Flags<L, N>,
-) {
-    for (vertex, (own, parent)) in distance.iter().zip(parent).enumerate() {
-        let (mut best, mut via) = ([L::FAR; N], [L::NOBODY; N]);
-        for link in entering.of(vertex) {
-            let before = &distance[link.vertex as usize];
-            let (neighbour, weight) = (L::narrow(link.vertex), L::narrow(link.weight));
-            for lane in 0..N {
-                let through = before[lane].plus(weight);
-                via[lane] = if through < best[lane] {
-                    neighbour
-                } else {
-                    via[lane]
-                };
-                best[lane] = best[lane].min(through);
+impl Batch<'_, '_> {
+    /// Gives a lane to each of the batch's rows in `part`. False if a distance is above `limit`.
+    #[inline(always)]
+    fn run<L: Cell, const N: usize>(
+        &mut self,
+        part: Range<usize>,
+        limit: u32,
+    ) -> Result<bool, WrongRow>
+    where
+        [L; N]: Pod,
+    {
+        let TreeFinder { entering, tour, .. } = self.finder;
+        let vertices = entering.vertices();
+        let cells = part.start * vertices..part.end * vertices;
+        let sources = (self.first_row + part.start..self.first_row + part.end).enumerate();
+        let lines = cast_slice_mut::<_, [L; N]>(self.lines);
+        let (distance, parent) = lines.split_at_mut(lines.len() / 2);
+        if !distances_to_lanes(&self.rows[cells.clone()], vertices, limit, distance) {
+            return Ok(false);
+        }
+        let distance = &distance[..vertices];
+
+        // Until the end, a source counts as its own parent.
+        parent.fill([L::NOBODY; N]);
+        for (lane, source) in sources.clone() {
+            parent[source][lane] = L::truncate(source as u32);
+        }
+        let mut wrong = Flags::new();
+        match self.goal {
+            Goal::Proof => steps::check_every_edge(entering, distance, parent, &mut wrong),
+            Goal::Parents { leaving, .. } => {
+                steps::take_direct_edges(leaving, sources.clone(), distance, parent);
+                steps::take_tight_edges(entering, distance, parent);
             }
         }
-        wrong.raise(|lane| best[lane] < own[lane]);
-        for lane in 0..N {
-            parent[lane] = if best[lane] == own[lane] {
-                via[lane]
-            } else {
-                L::NOBODY
-            };
+        steps::take_tour(tour, distance, parent, &mut wrong);
+        for (distance, parent) in distance.iter().zip(&*parent) {
+            wrong.raise(|lane| steps::is_orphan(distance[lane], parent[lane]));
         }
-    }
-}
-
-/// Hands parents on inside each group, and flags a group whose members differ in distance.
-#[inline(always)]
-fn take_tour<L: Lane, const N: usize>(
-    tour: &[(u32, u32)],
-    distance: &[[L; N]],
-    parent: &mut [[L; N]],
-    wrong: &mut Flags<L, N>,
-) {
-    for &(src, dst) in tour {
-        let (neighbour, src, dst) = (L::narrow(src), src as usize, dst as usize);
-        let (here, there) = (&distance[src], &distance[dst]);
-        wrong.raise(|lane| here[lane] != there[lane]);
-        let (giver, taker) = (parent[src], &mut parent[dst]);
-        for lane in 0..N {
-            let takes = (taker[lane] == L::NOBODY) & (giver[lane] != L::NOBODY);
-            taker[lane] = if takes { neighbour } else { taker[lane] };
+        for (lane, source) in sources {
+            if wrong.is_raised(lane) || distance[source][lane] != L::zeroed() {
+                return Err(WrongRow(source));
+            }
+            parent[source][lane] = L::NOBODY;
         }
+        if let Goal::Parents { parents, .. } = self.goal {
+            parents_to_rows(parent, vertices, &mut parents[cells]);
+        }
+        Ok(true)
     }
 }

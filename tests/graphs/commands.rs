@@ -116,7 +116,10 @@ fn options_change_the_graph() {
         "3 4\n0 1 1005\n1 0 1005\n1 2 290\n2 1 290\n"
     );
     let drawn = convert("--random-weights 10..99 --seed 1 --undirected").0;
-    assert_eq!(drawn, "DRAWN");
+    assert_eq!(
+        drawn,
+        "3 7\n1 2 60\n0 1 77\n0 0 97\n1 0 49\n2 1 60\n1 0 77\n0 1 49\n"
+    );
     assert_ne!(
         convert("--random-weights 10..99 --seed 2 --undirected").0,
         drawn

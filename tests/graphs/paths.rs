@@ -5,10 +5,10 @@ use apsp::paths::certificate::{Certificate, verify};
 use apsp::paths::parents::ParentsSink;
 use apsp::paths::{NO_PARENT, ShortestPaths, follow_parents};
 use apsp::sink::{MemorySink, RowSink};
-use apsp::{Edge, Graph, MAX_WEIGHT, NO_PATH};
+use apsp::{Graph, MAX_WEIGHT, NO_PATH};
 
 use crate::support::mutate::Random;
-use crate::support::{graph, oracle, random_graph};
+use crate::support::{assert_tree, graph, oracle, random_graph};
 
 /// Sizes around the lane counts, from all-zero weights to those that need 32-bit lanes.
 fn solved_graphs() -> impl Iterator<Item = (Graph, Vec<u32>)> {
@@ -35,23 +35,6 @@ fn parents_of(graph: &Graph, distances: &[u32], rows_per_put: usize) -> Vec<u32>
     }
     drop(sink);
     memory.finish()
-}
-
-/// Every chain must reach the source, by real edges that add up to the distance.
-pub fn assert_tree(graph: &Graph, source: usize, distances: &[u32], parents: &[u32]) {
-    let edges: std::collections::HashSet<_> = graph.edges().iter().collect();
-    for (vertex, (&distance, &parent)) in distances.iter().zip(parents).enumerate() {
-        if vertex == source || distance == NO_PATH {
-            assert_eq!(parent, NO_PARENT, "{source} to {vertex}");
-            continue;
-        }
-        let last = Edge::new(parent, vertex as u32, distance - distances[parent as usize]);
-        assert!(edges.contains(&last), "{source} to {vertex} by {last:?}");
-        assert!(
-            follow_parents(parents, source, vertex).is_some(),
-            "{source} to {vertex} loops"
-        );
-    }
 }
 
 #[test]

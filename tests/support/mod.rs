@@ -6,6 +6,7 @@ pub mod mutate;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use apsp::paths::{NO_PARENT, follow_parents};
 use apsp::{Edge, Graph, NO_PATH};
 use sha2::{Digest, Sha256};
 
@@ -34,6 +35,23 @@ pub fn oracle(graph: &Graph) -> Option<Vec<u32>> {
         }
     };
     d.into_iter().map(cell).collect()
+}
+
+/// Every chain must reach the source, by real edges that add up to the distance.
+pub fn assert_tree(graph: &Graph, source: usize, distances: &[u32], parents: &[u32]) {
+    let edges: std::collections::HashSet<_> = graph.edges().iter().collect();
+    for (vertex, (&distance, &parent)) in distances.iter().zip(parents).enumerate() {
+        if vertex == source || distance == NO_PATH {
+            assert_eq!(parent, NO_PARENT, "{source} to {vertex}");
+            continue;
+        }
+        let last = Edge::new(parent, vertex as u32, distance - distances[parent as usize]);
+        assert!(edges.contains(&last), "{source} to {vertex} by {last:?}");
+        assert!(
+            follow_parents(parents, source, vertex).is_some(),
+            "{source} to {vertex} loops"
+        );
+    }
 }
 
 pub fn graph(vertices: usize, edges: &[(u32, u32, u32)]) -> Graph {

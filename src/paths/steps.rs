@@ -1,0 +1,137 @@
+//! The passes over a batch that [`trees`](super::trees) puts together. Each loop over lanes has no
+//! branch, so that it compiles to a few vector instructions.
+
+use super::lanes::Cell;
+use crate::graph::csr::{Csr, Link};
+
+/// Edges tried between two looks at whether every lane has its parent.
+const EDGES_PER_LOOK: usize = 32;
+
+/// A flag for each lane, as wide as the lane so that it stays in a vector register.
+pub(super) struct Flags<L, const N: usize>([L; N]);
+
+impl<L: Cell, const N: usize> Flags<L, N> {
+    pub(super) fn new() -> Self {
+        Self([L::zeroed(); N])
+    }
+
+    #[inline(always)]
+    pub(super) fn raise(&mut self, condition: impl Fn(usize) -> bool) {
+        for lane in 0..N {
+            self.0[lane] = self.0[lane].max(L::truncate(condition(lane).into()));
+        }
+    }
+
+    pub(super) fn is_raised(&self, lane: usize) -> bool {
+        self.0[lane] != L::zeroed()
+    }
+}
+
+/// Whether a vertex is reached, but has no parent.
+#[inline(always)]
+pub(super) fn is_orphan<L: Cell>(distance: L, parent: L) -> bool {
+    (parent == L::NOBODY) & (distance != L::FAR)
+}
+
+/// Flags short cuts, and marks each vertex that a tight edge enters. A proof does not need to know
+/// which edge, so the mark is parent 0.
+#[inline(always)]
+pub(super) fn check_every_edge<L: Cell, const N: usize>(
+    entering: &Csr,
+    distance: &[[L; N]],
+    parent: &mut [[L; N]],
+    wrong: &mut Flags<L, N>,
+) {
+    for (vertex, (own, parent)) in distance.iter().zip(parent).enumerate() {
+        let mut best = [L::FAR; N];
+        for link in entering.of(vertex) {
+            let (before, weight) = (&distance[link.vertex as usize], L::truncate(link.weight));
+            for lane in 0..N {
+                best[lane] = best[lane].min(before[lane].plus(weight));
+            }
+        }
+        wrong.raise(|lane| best[lane] < own[lane]);
+        for lane in 0..N {
+            let is_tight = (best[lane] == own[lane]) & (own[lane] != L::FAR);
+            parent[lane] = if is_tight { L::zeroed() } else { parent[lane] };
+        }
+    }
+}
+
+/// Takes the tight edges that leave a source. In a dense graph they may settle most vertices, and
+/// each would otherwise be one lane's lucky find in a long list.
+#[inline(always)]
+pub(super) fn take_direct_edges<L: Cell, const N: usize>(
+    leaving: &Csr,
+    sources: impl Iterator<Item = (usize, usize)>,
+    distance: &[[L; N]],
+    parent: &mut [[L; N]],
+) {
+    for (lane, source) in sources {
+        for link in leaving.of(source) {
+            if distance[link.vertex as usize][lane] == L::truncate(link.weight) {
+                parent[link.vertex as usize][lane] = L::truncate(source as u32);
+            }
+        }
+    }
+}
+
+/// Gives each orphan a tight edge, if it has one. Which one does not depend on the other lanes.
+#[inline(always)]
+pub(super) fn take_tight_edges<L: Cell, const N: usize>(
+    entering: &Csr,
+    distance: &[[L; N]],
+    parent: &mut [[L; N]],
+) {
+    for (vertex, (own, parent)) in distance.iter().zip(parent).enumerate() {
+        for links in entering.of(vertex).chunks(EDGES_PER_LOOK) {
+            let has_orphan = |any, lane: usize| any | is_orphan(own[lane], parent[lane]);
+            if links.len() == EDGES_PER_LOOK && !(0..N).fold(false, has_orphan) {
+                break;
+            }
+            let via = last_tight_edge(links, own, distance);
+            for lane in 0..N {
+                let takes = is_orphan(own[lane], parent[lane]);
+                parent[lane] = if takes { via[lane] } else { parent[lane] };
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn last_tight_edge<L: Cell, const N: usize>(
+    links: &[Link],
+    own: &[L; N],
+    distance: &[[L; N]],
+) -> [L; N] {
+    let mut via = [L::NOBODY; N];
+    for link in links {
+        let before = &distance[link.vertex as usize];
+        let (neighbour, weight) = (L::truncate(link.vertex), L::truncate(link.weight));
+        for lane in 0..N {
+            let is_tight = before[lane].plus(weight) == own[lane];
+            via[lane] = if is_tight { neighbour } else { via[lane] };
+        }
+    }
+    via
+}
+
+/// Hands parents on inside each group, and flags a group whose members differ in distance.
+#[inline(always)]
+pub(super) fn take_tour<L: Cell, const N: usize>(
+    tour: &[(u32, u32)],
+    distance: &[[L; N]],
+    parent: &mut [[L; N]],
+    wrong: &mut Flags<L, N>,
+) {
+    for &(src, dst) in tour {
+        let (neighbour, src, dst) = (L::truncate(src), src as usize, dst as usize);
+        let (here, there) = (&distance[src], &distance[dst]);
+        wrong.raise(|lane| here[lane] != there[lane]);
+        let (giver, taker) = (parent[src], &mut parent[dst]);
+        for lane in 0..N {
+            let takes = (taker[lane] == L::NOBODY) & (giver[lane] != L::NOBODY);
+            taker[lane] = if takes { neighbour } else { taker[lane] };
+        }
+    }
+}
