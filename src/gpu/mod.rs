@@ -1,6 +1,7 @@
 //! The CUDA engines' host code. Their kernels are in `kernels/`.
 
 mod device;
+pub mod published;
 
 pub use device::{Card, Device, OpenError};
 

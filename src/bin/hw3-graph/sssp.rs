@@ -2,13 +2,17 @@
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
-use apsp::Result;
 use apsp::cli::print::print;
 use apsp::format::distances::NO_PATH_TEXT;
 use apsp::format::input::Input;
 use apsp::format::output::refuse_same_file;
+use apsp::gpu::published::{self, BellmanFord};
+use apsp::gpu::{Device, OpenError};
 use apsp::paths::ShortestPaths;
+use apsp::{Error, Graph, Result, cli};
+use clap::{ValueEnum, builder::PossibleValue};
 
 use crate::path::{route_to, write_route};
 use crate::save::Pending;
@@ -18,7 +22,7 @@ const EXAMPLES: &str = "\
 Examples:
   hw3-graph sssp roads.bin 0 | head
   hw3-graph sssp roads.bin 0 --to 42,99
-  hw3-graph sssp roads.bin 0 --distances row.bin --algorithm bf-edge-flags";
+  hw3-graph sssp roads.bin 0 --distances row.bin --device cuda --algorithm bf-edge-flags";
 
 /// Distances and routes from one source, for graphs too big for all pairs
 ///
@@ -43,6 +47,46 @@ pub struct Args {
     /// Write the source's row of a parents file
     #[arg(long, value_name = "FILE")]
     parents: Option<PathBuf>,
+
+    /// How to search [default: dijkstra, or bf-edge-flags with --device cuda]
+    #[arg(long)]
+    algorithm: Option<Algorithm>,
+
+    /// Where to search
+    #[arg(long, value_enum, default_value_t)]
+    device: Place,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+enum Place {
+    /// Where the algorithm runs; with no usable GPU, Dijkstra on the CPU stands in
+    #[default]
+    Auto,
+    /// The GPU, or an error
+    Cuda,
+    /// The CPU
+    Cpu,
+}
+
+/// Dijkstra on the CPU, or else one of the GPU's algorithms.
+#[derive(Clone, Copy)]
+struct Algorithm(Option<BellmanFord>);
+
+impl ValueEnum for Algorithm {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: LazyLock<Vec<Algorithm>> = LazyLock::new(|| {
+            let on_gpu = BellmanFord::value_variants().iter().copied().map(Some);
+            [None].into_iter().chain(on_gpu).map(Algorithm).collect()
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self.0 {
+            None => Some(PossibleValue::new("dijkstra").help("Dijkstra with a heap, on the CPU")),
+            Some(on_gpu) => on_gpu.to_possible_value(),
+        }
+    }
 }
 
 impl Args {
@@ -64,7 +108,7 @@ impl Args {
         let mut distances = self.distances.as_ref().map(open).transpose()?;
         let mut parents = self.parents.as_ref().map(open).transpose()?;
 
-        let paths = ShortestPaths::in_graph(&graph, source)?;
+        let paths = self.search(&graph, source)?;
 
         if self.to.is_empty() && distances.is_none() && parents.is_none() {
             return print(|out| write_table(&paths, out));
@@ -85,6 +129,32 @@ impl Args {
             targets
                 .try_for_each(|target| write_route(route_to(&paths, target), source, target, out))
         })
+    }
+
+    fn search(&self, graph: &Graph, source: usize) -> Result<ShortestPaths> {
+        let refuse = |why: &str| Err(Error::Invalid(why.to_owned()));
+        let algorithm = match (self.device, self.algorithm.map(|algorithm| algorithm.0)) {
+            (Place::Cpu, Some(Some(_))) => {
+                return refuse(
+                    "the bf- algorithms run on the GPU; with --device cpu, leave --algorithm out",
+                );
+            }
+            (Place::Cuda, Some(None)) => {
+                return refuse(
+                    "dijkstra runs on the CPU; with --device cuda, choose a bf- algorithm",
+                );
+            }
+            (Place::Cuda, None) => BellmanFord::EdgeFlags,
+            (_, Some(Some(algorithm))) => algorithm,
+            (_, None | Some(None)) => return ShortestPaths::in_graph(graph, source),
+        };
+        match Device::open() {
+            Err(reason @ OpenError::Unusable(_)) if self.device == Place::Auto => {
+                cli::note(&format!("hw3-graph: {reason}; running Dijkstra on the CPU"));
+                ShortestPaths::in_graph(graph, source)
+            }
+            device => published::single_source(&device?, graph, source, algorithm),
+        }
     }
 }
 

@@ -1,0 +1,7 @@
+//! The published GPU algorithms, run by the real programs on the stand-in driver.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod rig;
+mod single_source;
