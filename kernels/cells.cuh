@@ -9,12 +9,13 @@
 typedef unsigned int u32;
 typedef unsigned long long u64;
 
-constexpr u32 NO_PATH = (1u << 30) - 1;
+// Constants are enumerators, because NVRTC gives a `constexpr` variable a place in device memory.
+enum : u32 { NO_PATH = (1u << 30) - 1 };
 
 #ifndef PACKED
 
 typedef u32 Cell;
-constexpr u32 CAP = NO_PATH;
+enum : u32 { CAP = NO_PATH };
 
 INLINE u32 splat(u32 cell) { return cell; }
 INLINE u32 add_min(u32 best, u32 a, u32 b) { return min(best, a + b); }
@@ -22,7 +23,7 @@ INLINE u32 add_min(u32 best, u32 a, u32 b) { return min(best, a + b); }
 #else
 
 typedef unsigned short Cell;
-constexpr u32 CAP = 0x7fff;
+enum : u32 { CAP = 0x7fff };
 
 // A word with `cell` in each of its halves.
 INLINE u32 splat(u32 cell) { return cell * 0x10001; }
@@ -37,10 +38,10 @@ INLINE u32 add_min(u32 best, u32 a, u32 b) {
 
 #endif
 
-constexpr u32 CELL_BITS = 8 * sizeof(Cell);
-constexpr u32 CELL_MASK = ~0u >> (32 - CELL_BITS);
-constexpr u32 CELLS_PER_WORD = 32 / CELL_BITS;
-constexpr u32 QUAD_WORDS = 4 / CELLS_PER_WORD;
+enum : u32 { CELL_BITS = 8 * sizeof(Cell) };
+enum : u32 { CELL_MASK = ~0u >> (32 - CELL_BITS) };
+enum : u32 { CELLS_PER_WORD = 32 / CELL_BITS };
+enum : u32 { QUAD_WORDS = 4 / CELLS_PER_WORD };
 
 // Four cells side by side in a row: one vector load.
 struct alignas(4 * sizeof(Cell)) Quad {

@@ -76,7 +76,7 @@ KERNEL mark_rows(Update update) {
 }
 
 // Pivots listed at a time: a word of the masks for each lane.
-constexpr u32 LISTED = 32 * WARP;
+enum : u32 { LISTED = 32 * WARP };
 
 // Lists those of the pivots from `first` on that are in both masks, and returns how many there are.
 INLINE u32 list_pivots(const u32* mask_a, const u32* mask_b, u32 first, u32 end, u32* list) {

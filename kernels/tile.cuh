@@ -17,16 +17,16 @@
 #define UNROLLED _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")
 
-constexpr u32 TILE = 128;
-constexpr u32 QUADS = TILE / 4;
-constexpr u32 THREADS = 256;
-constexpr u32 WARP = 32;
-constexpr u32 WARPS = THREADS / WARP;
+enum : u32 { TILE = 128 };
+enum : u32 { QUADS = TILE / 4 };
+enum : u32 { THREADS = 256 };
+enum : u32 { WARP = 32 };
+enum : u32 { WARPS = THREADS / WARP };
 // Pivots in shared memory at a time: 16 KB, so that two blocks fit on any multiprocessor, and one
 // computes while the other loads.
-constexpr u32 STAGED = 16;
+enum : u32 { STAGED = 16 };
 // Pivots in registers at a time: as many as fit beside the tile, which is smaller when packed.
-constexpr u32 TOGETHER = 2 * CELLS_PER_WORD;
+enum : u32 { TOGETHER = 2 * CELLS_PER_WORD };
 
 INLINE u32 thread_x() { return threadIdx.x % 16; }
 INLINE u32 thread_y() { return threadIdx.x / 16; }

@@ -14,9 +14,9 @@
 #include "tile.cuh"
 
 // As in src/gpu/blocked/order.rs.
-constexpr u32 HUBS = 32;
+enum : u32 { HUBS = 32 };
 // A mask has a bit for each pivot.
-constexpr u32 MASK_WORDS = TILE / 32;
+enum : u32 { MASK_WORDS = TILE / 32 };
 
 // Mirrored in src/gpu/blocked/launcher.rs.
 struct Update {

@@ -2,18 +2,29 @@
 
 use super::Out;
 use crate::driver::queue::StreamId;
-use crate::driver::state::Handle;
-use crate::driver::status::Status;
+use crate::driver::state::{Driver, Handle};
+use crate::driver::status::{Result, Status};
 use crate::driver::task::Task;
 
 const STREAM_NON_BLOCKING: u32 = 1;
 
-api! {
-    Context fn cuStreamCreate(driver, stream: Out<StreamId>, flags: u32) {
+impl Driver {
+    fn create_stream(&mut self, flags: u32) -> Result<StreamId> {
         if flags > STREAM_NON_BLOCKING {
             return Err(Status::INVALID_VALUE);
         }
-        stream.set(driver.queue.create_stream(flags != STREAM_NON_BLOCKING))
+        Ok(self.queue.create_stream(flags != STREAM_NON_BLOCKING))
+    }
+}
+
+api! {
+    Context fn cuStreamCreate(driver, stream: Out<StreamId>, flags: u32) {
+        stream.set(driver.create_stream(flags)?)
+    }
+
+    /// A priority is a hint, clamped to the device's range, and promises no order.
+    Context fn cuStreamCreateWithPriority(driver, stream: Out<StreamId>, flags: u32, _priority: i32) {
+        stream.set(driver.create_stream(flags)?)
     }
 
     Context fn cuStreamDestroy_v2(driver, stream: StreamId) {

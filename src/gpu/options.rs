@@ -1,0 +1,79 @@
+//! What a user may choose.
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use super::published::AllPairs;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Algorithm {
+    Blocked,
+    Published(AllPairs),
+}
+
+impl ValueEnum for Algorithm {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: LazyLock<Vec<Algorithm>> = LazyLock::new(|| {
+            let published = AllPairs::value_variants().iter().copied();
+            let published = published.map(Algorithm::Published);
+            [Algorithm::Blocked].into_iter().chain(published).collect()
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        match self {
+            Self::Blocked => {
+                Some(PossibleValue::new("blocked").help("Blocked Floyd-Warshall, tuned"))
+            }
+            Self::Published(which) => which.to_possible_value(),
+        }
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.to_possible_value().ok_or(fmt::Error)?.get_name())
+    }
+}
+
+/// Reads a number of bytes such as `4096`, `512M` or `7.5GiB`. As in Slurm, units are powers of
+/// 1024 however they are spelled.
+pub fn parse_size(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_ascii_uppercase();
+    let digits = text.find(|c: char| !c.is_ascii_digit() && c != '.');
+    let (number, unit) = text.split_at(digits.unwrap_or(text.len()));
+    let power = match unit.trim_start() {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(1),
+        "M" | "MB" | "MIB" => Some(2),
+        "G" | "GB" | "GIB" => Some(3),
+        "T" | "TB" | "TIB" => Some(4),
+        _ => None,
+    };
+    match (number.parse::<f64>(), power) {
+        // The cast saturates, and a budget past any card's memory is no limit.
+        (Ok(number), Some(power)) => Ok((number * 1024f64.powi(power)) as u64),
+        _ => Err("expected a size such as 512M or 2G".to_owned()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_are_read_as_people_write_them() {
+        for text in ["2M", "2m", "2MB", "2 MiB", "2048K", "2097152", " 2.0M "] {
+            assert_eq!(parse_size(text), Ok(2 << 20), "{text}");
+        }
+        assert_eq!(parse_size("7.5G"), Ok(15 << 29));
+        assert_eq!(parse_size("99999999999999T"), Ok(u64::MAX));
+        for text in ["", "M", "-1", "1.2.3", "2X", "1e9", "inf", "2,5G", "２M"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}
