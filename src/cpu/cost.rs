@@ -17,7 +17,10 @@ const LOAD_EDGE: f64 = 5.0;
 const PLAN_EDGE: f64 = 150.0;
 
 /// One edge visit of the trial batch, as a cost of the planned sweeps, which need fewer.
-const TRIAL_VISIT: f64 = 1.2;
+const TRIAL_VISIT: f64 = 1.6;
+
+/// What sweeps spend on a vertex however few edges it has, since they pull four at a time.
+const SWEPT_VERTEX: f64 = 10.0;
 
 /// One edge or table cell for a whole batch, where the lines are read in order.
 const STEP: f64 = 0.8;
@@ -27,14 +30,17 @@ const SETTLE: f64 = 70.0;
 const RELAX: f64 = 2.0;
 
 pub fn blocked(graph: &Graph, level: Level, width: Width) -> f64 {
+    floyd_warshall(graph.vertices(), level, width) + graph.edges().len() as f64 * LOAD_EDGE
+}
+
+pub fn floyd_warshall(vertices: usize, level: Level, width: Width) -> f64 {
     let line = match level {
         Level::Avx512 => 0.37,
         Level::Avx2 => 0.55,
         Level::Neon => 0.8,
         Level::Sse41 | Level::Portable => 1.2,
     };
-    let relaxations = (graph.vertices() as f64).powi(3);
-    relaxations / width.lanes() as f64 * line + graph.edges().len() as f64 * LOAD_EDGE
+    (vertices as f64).powi(3) / width.lanes() as f64 * line
 }
 
 /// The least that the batched engine could cost on this many edges.
@@ -43,7 +49,8 @@ pub fn batched_at_best(edges: usize, sources: usize, width: Width) -> f64 {
 }
 
 pub fn sweeps(survey: &Survey, sources: usize, width: Width) -> f64 {
-    survey.visits as f64 * TRIAL_VISIT * batches(sources, width)
+    let padding = survey.vertices() as f64 * SWEPT_VERTEX;
+    (survey.visits as f64 * TRIAL_VISIT + padding) * batches(sources, width)
 }
 
 /// Going once over `count` edges or table cells for each batch.

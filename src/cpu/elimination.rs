@@ -149,13 +149,25 @@ impl Degrees {
         )
     }
 
-    /// How many vertices could go at once for at most `most_shortcuts` each.
-    pub fn candidates(&self, most_shortcuts: usize) -> usize {
-        let is_cheap = |&&[out, into]: &&[u32; 2]| {
-            out + into <= MOST_EDGES && (out * into) as usize <= most_shortcuts
-        };
-        self.0.iter().filter(is_cheap).count()
+    /// What a round that allows `most_shortcuts` could do, if no two shortcuts coincided.
+    pub fn prospect(&self, most_shortcuts: usize) -> Prospect {
+        let mut prospect = Prospect::default();
+        for &[out, into] in &self.0 {
+            if out + into <= MOST_EDGES && (out * into) as usize <= most_shortcuts {
+                prospect.candidates += 1;
+                prospect.growth += (out * into).saturating_sub(out + into) as usize;
+            }
+        }
+        prospect
     }
+}
+
+#[derive(Default)]
+pub struct Prospect {
+    /// The vertices that are cheap enough.
+    pub candidates: usize,
+    /// How many more edges there would be without them.
+    pub growth: usize,
 }
 
 #[derive(Default)]

@@ -32,7 +32,6 @@ use plan::Plan;
 /// Hands the rows of `graph`'s distance matrix to `sink`.
 pub fn solve(graph: &Graph, options: &Options, sink: &dyn RowSink) -> Result<Report> {
     let start = Instant::now();
-    trace("start");
     let setting = options.setting()?;
     let rows = options.rows.clone().unwrap_or(0..graph.vertices());
     let threads = rayon::current_num_threads();
@@ -62,22 +61,4 @@ pub fn solve(graph: &Graph, options: &Options, sink: &dyn RowSink) -> Result<Rep
 fn name_of(value: impl clap::ValueEnum) -> String {
     let value = value.to_possible_value().expect("no value is hidden");
     value.get_name().to_owned()
-}
-
-// TUNING-ONLY
-pub fn knob(name: &str, default: usize) -> usize {
-    static K: std::sync::OnceLock<Vec<(String, usize)>> = std::sync::OnceLock::new();
-    let k = K.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    k.iter().find(|x| x.0 == name).map_or(default, |x| x.1)
-}
-pub fn trace(what: &str) {
-    static S: std::sync::OnceLock<Instant> = std::sync::OnceLock::new();
-    let s = S.get_or_init(Instant::now);
-    if knob("T", 0) == 1 {
-        eprintln!("{:?} {what}", s.elapsed());
-    }
 }

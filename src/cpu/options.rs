@@ -48,6 +48,8 @@ pub struct Tuning {
     pub light_edges: usize,
     /// Elimination stops once solving costs this share of writing.
     pub enough: f64,
+    /// What a round of elimination is taken to cost for each edge, in nanoseconds.
+    pub round_edge: f64,
     /// The largest distance matrix that a sparse engine keeps for a core.
     pub table_bytes: u64,
     /// A batch goes to Dijkstra once its sweeps have cost this many times what Dijkstra would.
@@ -61,8 +63,9 @@ impl Default for Tuning {
         Self {
             trifle: 2e6,
             landmark_degree: 16,
-            light_edges: super::knob("LIGHT", 6),
+            light_edges: 6,
             enough: 0.35,
+            round_edge: 300.0,
             table_bytes: 128 << 20,
             patience: 2.0,
             blocked_penalty: 1.0,

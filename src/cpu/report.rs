@@ -82,9 +82,6 @@ impl fmt::Display for Report {
         if !self.work.loading.is_zero() {
             writeln!(f, "fill matrix: {:.3} s", self.work.loading.as_secs_f64())?;
         }
-        if super::knob("T", 0) == 1 {
-            writeln!(f, "emit {:?}", self.work.emitting)?;
-        }
         write!(f, "solve: {seconds:.3} s")
     }
 }

@@ -53,6 +53,10 @@ impl Survey {
         })
     }
 
+    pub fn vertices(&self) -> usize {
+        self.lines.len()
+    }
+
     /// For each edge of the surveyed graph, how many trial sources have it on a shortest path.
     pub fn usage(&self, simd: Simd, edges: &[Edge]) -> Vec<u32> {
         let count = |edges| with_lane!(self.width, L => self.count_tight::<L>(simd, edges));

@@ -190,9 +190,9 @@ fn pull_into<I: Isa, L: Lane>(
     mut mark: impl FnMut(usize, bool),
 ) -> u64 {
     // How many quads early a line is asked for: about the latency of a third-level cache.
-    let ahead = super::knob("AHEAD", 8);
+    const AHEAD: usize = 8;
     for (i, quad) in quads.iter().enumerate() {
-        if let Some(later) = quads.get(i + ahead) {
+        if let Some(later) = quads.get(i + AHEAD) {
             for vertex in later.from {
                 prefetch(lines.as_ptr().wrapping_add(vertex as usize));
             }

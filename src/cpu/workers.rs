@@ -82,7 +82,7 @@ impl Queue<'_> {
     /// when the sink copies them.
     pub fn rows_per_put(&self) -> usize {
         const BYTES: usize = 256 << 10;
-        (super::knob("PUT", BYTES) / (4 * self.vertices))
+        (BYTES / (4 * self.vertices))
             .clamp(1, 64)
             .next_multiple_of(self.sink.fewest_rows())
     }

@@ -32,9 +32,11 @@ impl MatrixFile {
         let (output, size) = (OutputFile::create(path)?, matrix_bytes(vertices));
         output.reserve(size)?;
         let copy = || output.file().try_clone().map_err(Error::io("write", path));
-        let route = if output.is_stream() {
+        let route = if output.is_null() {
+            Route::Cached
+        } else if output.is_stream() {
             Route::Stream(InOrder::new(vertices, copy()?))
-        } else if size >= DIRECT_FROM * crate::cpu::knob("DIRECT", 1) as u64
+        } else if size >= DIRECT_FROM
             && let Some(direct) = reopen_direct(output.file())
         {
             DirectWriter::new(copy()?, direct, size).map_or(Route::Cached, Route::Direct)

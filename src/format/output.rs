@@ -60,6 +60,16 @@ impl OutputFile {
         matches!(self.staging, Staging::Direct)
     }
 
+    /// Whether this is `/dev/null`, where the order of writes makes no difference.
+    pub fn is_null(&self) -> bool {
+        let both = self
+            .file
+            .metadata()
+            .ok()
+            .zip(fs::metadata("/dev/null").ok());
+        self.is_stream() && both.is_some_and(|(file, null)| same_inode(&file, &null))
+    }
+
     pub fn file(&self) -> &File {
         &self.file
     }

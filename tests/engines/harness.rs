@@ -20,6 +20,7 @@ pub fn eager() -> Tuning {
         landmark_degree: 0,
         light_edges: 2,
         enough: 0.0,
+        round_edge: 0.0,
         ..Tuning::default()
     }
 }
@@ -28,7 +29,7 @@ pub fn eager() -> Tuning {
 pub fn no_table() -> Tuning {
     Tuning {
         table_bytes: 0,
- blocked_penalty: 1e9,
+        blocked_penalty: 1e9,
         ..eager()
     }
 }

@@ -3,11 +3,17 @@
 use std::ops::Range;
 
 use super::network::{Network, Sweeps};
-use crate::cpu::knob;
 use crate::cpu::simd::{Isa, Lane, Line, Simd, Width, dispatch};
 use crate::cpu::sweep::{self, Frontier};
 use crate::pages::Pages;
 use crate::{NO_PATH, Result};
+
+/// Pushing gives way to pulling once one vertex in this many has changed: at first, when the
+/// frontier is about to grow, and later, when it is shrinking.
+const PULL_FROM: [usize; 2] = [16, 3];
+
+/// Sweeps of the hot edges before a sweep of all: the first time, and later.
+const HOT_SWEEPS: [usize; 2] = [4, 2];
 
 /// One thread's working memory.
 pub struct Batch<'a> {
@@ -88,47 +94,29 @@ impl<'a> Batch<'a> {
     fn cross_by_sweeps<L: Lane>(&mut self, sweeps: &Sweeps<L>, budget: u64) -> bool {
         let (simd, network, lines) = (self.simd, self.network, &mut *self.lines);
         let frontier = &mut self.frontier;
-        let mut cycle = 0;
+        // If nearly all edges are hot, sweeping them alone saves nothing, and may be one too many.
+        let hot_pays = sweeps.hot.len() < sweeps.all.len() / 8 * 7;
+        let mut stage = 0;
         while !frontier.vertices().is_empty() {
             if self.visits > budget {
                 return false;
             }
-            let share = if cycle == 0 {
-                knob("START", 16)
-            } else {
-                knob("STAY", 3)
-            };
-            if frontier.vertices().len() * share < network.core {
-                let v = sweep::push::<L>(simd, &network.onward, lines, frontier);
-                self.visits += v;
-                if knob("TRACE", 0) == 1 {
-                    eprint!("p{v} ");
-                }
+            if frontier.vertices().len() * PULL_FROM[stage] < network.core {
+                self.visits += sweep::push::<L>(simd, &network.onward, lines, frontier);
                 continue;
             }
-            for _ in 0..if cycle == 0 {
-                knob("H0", 3)
-            } else {
-                knob("H1", 2)
-            } {
+            if network.is_acyclic {
+                self.visits += sweep::pull(simd, &sweeps.all, lines);
+                break;
+            }
+            for _ in 0..HOT_SWEEPS[stage] * usize::from(hot_pays) {
                 self.visits += sweep::pull(simd, &sweeps.hot, lines);
             }
             // After a sweep of all edges, only what it changed itself can be out of date.
             frontier.clear();
             self.visits += sweep::pull_marking(simd, &sweeps.all, lines, frontier);
             frontier.gather(network.core);
-            if knob("TRACE", 0) == 1 {
-                eprint!(
-                    "[{} {}]{} ",
-                    sweeps.hot.len(),
-                    sweeps.all.len(),
-                    frontier.vertices().len()
-                );
-            }
-            cycle += 1;
-        }
-        if knob("TRACE", 0) == 1 {
-            eprintln!("= {}", self.visits);
+            stage = 1;
         }
         true
     }

@@ -46,7 +46,6 @@ pub fn solve(
         sweeps: Default::default(),
         for_dijkstra: OnceLock::new(),
     };
-    crate::cpu::trace("network");
     workers::run(graph.vertices(), rows, sink, |queue| {
         let mut worker = Worker {
             shared: &shared,
@@ -121,20 +120,15 @@ impl Worker<'_> {
         } = self.shared;
         let budget = setting.tuning.patience * cost::visits_worth_dijkstra(graph, L::WIDTH) as f64;
         let sweeps = sweeps.get_or_init(|| network.sweeps());
-        let t = std::time::Instant::now();
         let outcome = self.batch.solve(sweeps, sources.clone(), budget as u64);
-        self.work.loading += t.elapsed();
         self.work.relaxations += self.batch.visits * sources.len() as u64;
         match outcome {
             Outcome::Exact => {
                 self.record[L::WIDTH as usize] -= 1;
                 self.work.rows_at[L::WIDTH as usize] += sources.len();
-                let t = std::time::Instant::now();
-                let r =
-                    self.rows
-                        .put::<L>(&self.batch.lines, &network.position, sources, self.queue);
-                self.work.emitting += t.elapsed();
-                r
+                let lines = &self.batch.lines;
+                self.rows
+                    .put::<L>(lines, &network.position, sources, self.queue)
             }
             Outcome::TooNarrow => {
                 self.record[L::WIDTH as usize] += 1;

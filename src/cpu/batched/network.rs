@@ -8,6 +8,8 @@
 
 use std::cmp::Reverse;
 
+use rayon::prelude::*;
+
 use super::order;
 use crate::cpu::elimination::Reduction;
 use crate::cpu::simd::{Lane, Simd};
@@ -34,6 +36,8 @@ pub struct Network {
     pub inward: Csr,
     /// How many of the edges into each core position were used in the trial.
     hot: Vec<u32>,
+    /// Whether every core edge leads to a higher position, so that one sweep is enough.
+    pub is_acyclic: bool,
     /// The core's distance matrix; if there is one, the lists above hold no core edge.
     pub table: Option<Vec<u32>>,
 }
@@ -76,14 +80,11 @@ impl Network {
         let place_in_core = |vertex: u32| place(reduction.names[vertex as usize]);
 
         // Lists keep the order of their edges, so one sort here sorts them all.
-        rayon::slice::ParallelSliceMut::par_sort_unstable_by_key(
-            &mut used[..],
-            |&(edge, usage)| (Reverse(usage), edge.weight),
-        );
+        used.par_sort_unstable_by_key(|&(edge, usage)| (Reverse(usage), edge.weight));
         let mut hot = vec![0; core];
         for (edge, usage) in &mut used {
             (edge.src, edge.dst) = (place_in_core(edge.src), place_in_core(edge.dst));
-            hot[edge.dst as usize] += u32::from(*usage > crate::cpu::knob("HOTMIN", 0) as u32);
+            hot[edge.dst as usize] += u32::from(*usage > 0);
         }
         let core_and = |others: &[Edge]| {
             let others = others
@@ -104,6 +105,7 @@ impl Network {
             onward: onward?,
             inward: inward?,
             hot,
+            is_acyclic: used.iter().all(|(edge, _)| edge.src < edge.dst),
             table,
         })
     }

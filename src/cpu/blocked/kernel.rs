@@ -156,3 +156,45 @@ pub fn close<L: Lane>(simd: Simd, tile: &mut [Strip], side: usize) {
         }
     });
 }
+
+#[cfg(test)]
+mod tests {
+    use bytemuck::cast_slice_mut;
+
+    use super::*;
+    use crate::cpu::simd::Portable;
+
+    fn tile<L: Lane>(seed: u32) -> Vec<Strip> {
+        let mut tile = vec![[Line::filled(L::HALF_CAP); TILE]; strips::<L>()];
+        for (i, cell) in (seed..).zip(cast_slice_mut(tile.as_flattened_mut())) {
+            let noise = i.wrapping_mul(i).wrapping_mul(0x9e37_79b9) >> 2;
+            *cell = L::truncate(noise % (L::HALF_CAP.into() + 1));
+        }
+        tile
+    }
+
+    fn check_product<I: Isa, L: Lane>(isa: I, rows: usize) {
+        let (a, b, before) = (tile::<L>(1), tile::<L>(50_000), tile::<L>(100_000));
+        let steps = TILE / STEP;
+        let words = pack_with::<I, L>(isa, &a, rows, steps);
+        let mut c = before.clone();
+        multiply_with::<I, L>(isa, &mut c, &Left { words, steps }, &b);
+
+        let lanes = L::WIDTH.lanes();
+        let at =
+            |tile: &[Strip], i: usize, j: usize| tile[j / lanes][i].lanes::<L>()[j % lanes].into();
+        for (i, j) in (0..rows).flat_map(|i| (0..TILE).map(move |j| (i, j))) {
+            let through = (0..TILE).map(|k| at(&a, i, k) + at(&b, k, j));
+            assert_eq!(at(&c, i, j), through.fold(at(&before, i, j), u32::min));
+        }
+    }
+
+    #[test]
+    fn the_patch_for_32_registers_is_right_on_any_cpu() {
+        for rows in [13, TILE] {
+            check_product::<_, u8>(Portable::<32>, rows);
+            check_product::<_, u16>(Portable::<32>, rows);
+            check_product::<_, u32>(Portable::<32>, rows);
+        }
+    }
+}

@@ -19,6 +19,7 @@ mod x86;
 
 pub(crate) use lane::with_lane;
 pub use lane::{Lane, Line, Width};
+pub use portable::Portable;
 pub use transpose::transpose;
 
 use crate::{Error, Result};
@@ -92,7 +93,7 @@ pub enum Simd {
     Sse41(x86::Sse41),
     #[cfg(target_arch = "aarch64")]
     Neon(neon::Neon),
-    Portable(portable::Portable),
+    Portable(Portable),
 }
 
 impl Level {
@@ -125,7 +126,7 @@ impl Level {
             Self::Sse41 => x86::Sse41::detect().map(Simd::Sse41),
             #[cfg(target_arch = "aarch64")]
             Self::Neon => neon::Neon::detect().map(Simd::Neon),
-            Self::Portable => Some(Simd::Portable(portable::Portable)),
+            Self::Portable => Some(Simd::Portable(Portable)),
             _ => None,
         }
     }

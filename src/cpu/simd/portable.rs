@@ -2,8 +2,9 @@
 
 use super::{Isa, Lane, Line};
 
+/// Tests set `LINES` to run the register patches of CPUs that they do not have.
 #[derive(Clone, Copy, Debug)]
-pub struct Portable;
+pub struct Portable<const LINES: usize = 4>;
 
 #[inline(always)]
 fn lanewise<L: Lane>(mut a: Line, b: Line, operation: impl Fn(L, L) -> L) -> Line {
@@ -13,9 +14,9 @@ fn lanewise<L: Lane>(mut a: Line, b: Line, operation: impl Fn(L, L) -> L) -> Lin
     a
 }
 
-impl Isa for Portable {
+impl<const LINES: usize> Isa for Portable<LINES> {
     type Held = Line;
-    const REGISTER_LINES: usize = 4;
+    const REGISTER_LINES: usize = LINES;
 
     #[inline(always)]
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
