@@ -1,4 +1,7 @@
-//! Exact all-pairs shortest paths.
+//! Exact all-pairs shortest paths on the CPU, for directed graphs with non-negative integer weights.
+//!
+//! Build a [`Graph`] from [`Edge`]s, or read one with [`read_graph`]. [`solve`] picks the engine
+//! that suits it and gives a [`Solution`], which has every distance and a path for each.
 
 #[cfg(target_endian = "big")]
 compile_error!("the file formats are little-endian and are mapped without conversion");

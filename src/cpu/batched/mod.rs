@@ -43,7 +43,9 @@ pub fn solve(
         graph,
         setting,
         network: Network::new(setting.simd, reduction, crossing)?,
-        sweeps: Default::default(),
+        sweeps8: OnceLock::new(),
+        sweeps16: OnceLock::new(),
+        sweeps32: OnceLock::new(),
         for_dijkstra: OnceLock::new(),
     };
     workers::run(graph.vertices(), rows, sink, |queue| {
@@ -67,11 +69,9 @@ struct Shared<'a> {
     graph: &'a Graph,
     setting: &'a Setting,
     network: Network,
-    sweeps: (
-        OnceLock<Sweeps<u8>>,
-        OnceLock<Sweeps<u16>>,
-        OnceLock<Sweeps<u32>>,
-    ),
+    sweeps8: OnceLock<Sweeps<u8>>,
+    sweeps16: OnceLock<Sweeps<u16>>,
+    sweeps32: OnceLock<Sweeps<u32>>,
     for_dijkstra: OnceLock<Option<Csr>>,
 }
 
@@ -95,13 +95,13 @@ impl Worker<'_> {
     }
 
     fn solve(&mut self, sources: Range<usize>, width: Width) -> Result<()> {
-        let (narrow, middle, wide) = &self.shared.sweeps;
+        let shared = self.shared;
         for first in sources.clone().step_by(width.lanes()) {
             let sources = first..sources.end.min(first + width.lanes());
             match width {
-                Width::Bits8 => self.solve_batch(sources, narrow),
-                Width::Bits16 => self.solve_batch(sources, middle),
-                Width::Bits32 => self.solve_batch(sources, wide),
+                Width::Bits8 => self.solve_batch(sources, &shared.sweeps8),
+                Width::Bits16 => self.solve_batch(sources, &shared.sweeps16),
+                Width::Bits32 => self.solve_batch(sources, &shared.sweeps32),
             }?;
         }
         Ok(())

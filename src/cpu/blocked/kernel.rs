@@ -104,7 +104,6 @@ fn multiply_with<I: Isa, L: Lane>(isa: I, c: &mut [Strip], a: &Left, b: &[Strip]
 
 /// The micro-kernel: rows `top..top + ROWS` of `c`, over every k.
 #[inline(always)]
-#[expect(clippy::needless_range_loop, reason = "the indices are the formula's")]
 fn relax_patch<I: Isa, L: Lane, const ROWS: usize, const LINES: usize>(
     isa: I,
     c: &mut [Strip; LINES],

@@ -168,7 +168,7 @@ fn rank(index: usize, edge: &Edge) -> u64 {
 /// One of the `count` indices from `start`, in no pattern that a sorted file could share.
 #[inline(always)]
 fn pick(start: usize, count: usize) -> usize {
-    start + ((scramble(start) >> 32) * count as u64 >> 32) as usize
+    start + (((scramble(start) >> 32) * count as u64) >> 32) as usize
 }
 
 #[inline(always)]
