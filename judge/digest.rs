@@ -25,16 +25,21 @@ pub fn of_bytes(bytes: impl AsRef<[u8]>) -> String {
 }
 
 pub fn of_file(path: &Path) -> Result<String> {
-    let cannot_read = || format!("cannot read {}", path.display());
-    let mut file = File::open(path).with_context(cannot_read)?;
+    let hash = || of_reader(File::open(path)?, || Ok(()));
+    hash().with_context(|| format!("cannot read {}", path.display()))
+}
+
+/// An error from `go_on`, which is asked before each read, ends the work.
+pub fn of_reader(mut reader: impl Read, go_on: impl Fn() -> Result<()>) -> Result<String> {
     let mut hasher = Sha256::new();
     let mut buffer = vec![0; 1 << 18];
     loop {
-        match file.read(&mut buffer) {
+        go_on()?;
+        match reader.read(&mut buffer) {
             Ok(0) => return Ok(hex(&hasher.finalize())),
             Ok(count) => hasher.update(&buffer[..count]),
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(error).with_context(cannot_read),
+            Err(error) => return Err(error.into()),
         }
     }
 }

@@ -17,6 +17,7 @@ mod reduce;
 mod report;
 mod sandbox;
 mod suite;
+mod untrusted;
 
 use std::env;
 use std::ffi::OsString;

@@ -1,11 +1,10 @@
 //! Flags that several subcommands share.
 
-use std::env;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use crate::judging::Submission;
+use crate::judging::{Submission, usual_folders};
 use crate::part::Part;
 use crate::suite::rules::{SECONDS, check_range};
 use crate::suite::{Seed, Suite};
@@ -75,11 +74,9 @@ impl SubmissionFlags {
         let has_source = |folder: &Path| {
             sources.is_empty() || sources.iter().any(|name| folder.join(name).exists())
         };
-        let homework = env::home_dir().map(|home| home.join("homework/hw3"));
-        match [Some(".".into()), homework]
+        match usual_folders()
             .into_iter()
-            .flatten()
-            .find(|folder: &PathBuf| has_source(folder))
+            .find(|folder| has_source(folder))
         {
             Some(folder) => Ok(Submission::Folder(folder)),
             None => bail!(

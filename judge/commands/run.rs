@@ -13,7 +13,7 @@ use glob::Pattern;
 
 use super::flags::{SubmissionFlags, SuiteFlags};
 use crate::answers::Cache;
-use crate::course::{CourseFlag, Offer};
+use crate::course::{CourseFlag, Offer, Practice};
 use crate::executor;
 use crate::judging::{Judge, Ladder, Options};
 use crate::part::Part;
@@ -79,7 +79,9 @@ pub fn parse_as_alias(part: Part, arguments: &[OsString]) -> Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     executor::catch_interrupts()?;
-    let (suite, part) = (args.suite.load()?, args.submission.part());
+    let (mut suite, part) = (args.suite.load()?, args.submission.part());
+    let practice = Practice::new(&args.course);
+    practice.adapt(&mut suite);
     let submission = args.submission.submission(&suite)?;
     if let Some(json) = &args.json {
         for file in &suite.private {
@@ -96,7 +98,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         ladder: args.ladder,
         ..Options::default()
     };
-    let (cache, executor) = (Cache::for_user()?, executor::new(&args.executor));
+    let cache = Cache::for_user()?;
+    let executor = executor::new(&practice.executor(args.executor));
     let judge = Judge::new(&suite, part, &cache, &*executor, options)?;
 
     say(&format!(
@@ -104,7 +107,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         suite.name,
         terminal::host_line(&judge.host())
     ));
-    let offer = Offer::new(&args.course, &submission, part);
+    let offer = practice.offer(&submission, part);
     let report = judge.run(&submission, &mut |case| say(&terminal::case_line(case)))?;
     say(&terminal::summary(&report));
     if let Some(mut file) = json {

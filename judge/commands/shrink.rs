@@ -12,6 +12,7 @@ use apsp::{Graph, cpu};
 
 use super::flags::{SubmissionFlags, SuiteFlags, parse_seconds};
 use crate::answers::{self, Cache, Problem};
+use crate::course::{CourseFlag, Practice};
 use crate::executor;
 use crate::judging::{Judge, Options, Prepared, Program};
 use crate::reduce::{Trial, reduce};
@@ -46,19 +47,25 @@ pub struct Args {
     budget: f64,
 
     #[command(flatten)]
+    course: CourseFlag,
+
+    #[command(flatten)]
     executor: executor::Settings,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
     executor::catch_interrupts()?;
-    let suite = args.suite.load()?;
+    let mut suite = args.suite.load()?;
+    let practice = Practice::new(&args.course);
+    practice.adapt(&mut suite);
     let submission = args.submission.submission(&suite)?;
     let options = Options {
         include: args.case.into_iter().collect(),
         time_limit: args.suite.time_limit,
         ..Options::default()
     };
-    let (cache, executor) = (Cache::for_user()?, executor::new(&args.executor));
+    let cache = Cache::for_user()?;
+    let executor = executor::new(&practice.executor(args.executor));
     let judge = Judge::new(&suite, args.submission.part(), &cache, &*executor, options)?;
     ensure!(
         judge.cases().iter().any(|case| !case.hidden),

@@ -13,12 +13,13 @@ use jiff::Timestamp;
 use super::account;
 use super::dropbox::{Dropbox, Entry, State};
 use super::layout::Course;
-use super::sources::{Sources, open_folder, open_untrusted};
+use super::sources::Sources;
 use super::store::{Refusal, Store, Submission};
 use super::table::one_line;
 use super::time::changed_at;
 use crate::digest;
 use crate::part::Part;
+use crate::untrusted::{open_folder, open_untrusted};
 
 /// A transaction a file would be slow, and one for all would keep a grader waiting.
 const BATCH: usize = 100;

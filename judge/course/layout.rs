@@ -19,6 +19,7 @@ use super::account;
 use super::config::Config;
 use super::dropbox::Dropbox;
 use super::store::Store;
+use crate::executor::Settings;
 use crate::part::Part;
 use crate::suite::{Seed, Suite, read_text};
 
@@ -59,6 +60,15 @@ impl Course {
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
         self.root.join(name)
+    }
+
+    /// The `[executor]` table, with its paths taken from the course's folder.
+    pub fn executor(&self) -> Settings {
+        let mut settings = self.config.executor.clone();
+        for path in settings.scratch.iter_mut().chain(&mut settings.allow_read) {
+            *path = self.path(&path);
+        }
+        settings
     }
 
     pub fn dropbox(&self) -> Dropbox {
@@ -128,15 +138,11 @@ impl Course {
 
 /// `spec` is a built-in suite's name, or a path from the course's folder.
 pub fn load_suite(root: &Path, spec: &Path, seed: &Seed) -> Result<Suite> {
-    if is_built_in(spec) {
+    if Suite::is_built_in(spec) {
         Suite::load(spec, Some(seed))
     } else {
         Suite::load(&root.join(spec), Some(seed))
     }
-}
-
-pub fn is_built_in(spec: &Path) -> bool {
-    matches!(spec.to_str(), Some("quick" | "full"))
 }
 
 pub fn replace_file(path: &Path, bytes: &[u8], readers: Readers) -> Result<()> {

@@ -29,5 +29,6 @@ mod store;
 mod table;
 mod time;
 
-pub use commands::submit::{CourseFlag, Offer};
+pub use commands::practice::{Offer, Practice};
+pub use commands::submit::CourseFlag;
 pub use commands::{Command, run};

@@ -1,18 +1,16 @@
 //! The files of one submission.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, Metadata};
-use std::io::Read;
+use std::fs::{self, File};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-use rustix::fs::{Mode, OFlags};
-use rustix::io::Errno;
+use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 
 use crate::digest;
 use crate::suite::MAX_SOURCE_BYTES;
 use crate::suite::rules::is_plain_name;
+use crate::untrusted::read_untrusted;
 
 /// The most that a submission's files may hold together.
 pub const MAX_BYTES: u64 = MAX_SOURCE_BYTES;
@@ -91,45 +89,4 @@ impl Sources {
             })
             .with_context(|| format!("cannot write {}", folder.display()))
     }
-}
-
-pub fn open_folder(path: &Path) -> Result<File> {
-    let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
-    let folder = rustix::fs::open(path, flags, Mode::empty())
-        .with_context(|| format!("cannot read the folder {}", path.display()))?;
-    Ok(folder.into())
-}
-
-/// Opens what someone else has put in `folder`, without following a link or waiting on a FIFO.
-pub fn open_untrusted(folder: &File, name: &str) -> Result<Option<File>> {
-    let flags =
-        OFlags::RDONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
-    match rustix::fs::openat(folder, name, flags, Mode::empty()) {
-        Ok(file) => Ok(Some(file.into())),
-        Err(Errno::NOENT) => Ok(None),
-        Err(Errno::LOOP) => bail!("it is a link"),
-        Err(Errno::NXIO) => bail!("it is not a plain file"),
-        Err(other) => Err(std::io::Error::from(other).into()),
-    }
-}
-
-/// A plain file's contents, and its owner and times as they were once it had been read.
-pub fn read_untrusted(folder: &File, name: &str, most: u64) -> Result<Option<(Vec<u8>, Metadata)>> {
-    let Some(file) = open_untrusted(folder, name)? else {
-        return Ok(None);
-    };
-    let check_size = |bytes| {
-        ensure!(
-            bytes <= most,
-            "it has {bytes} bytes, and the limit is {most}"
-        );
-        Ok(())
-    };
-    let found = file.metadata()?;
-    ensure!(found.is_file(), "it is not a plain file");
-    check_size(found.len())?;
-    let mut contents = Vec::new();
-    (&file).take(most + 1).read_to_end(&mut contents)?;
-    check_size(contents.len() as u64)?;
-    Ok(Some((contents, file.metadata()?)))
 }

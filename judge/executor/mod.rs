@@ -16,7 +16,7 @@ mod settings;
 mod slurm;
 mod worker;
 
-pub use crate::sandbox::{Ending, Layer, Limits};
+pub use crate::sandbox::{Ending, Layer, Limits, MIB};
 pub use interrupt::{catch_interrupts, interrupted};
 pub use job::{Build, Job, Run, Task};
 pub use outcome::{Failure, Host, Outcome, Output};

@@ -2,14 +2,14 @@
 //! between one look and the next.
 
 use std::fs::{self, File, Permissions};
-use std::io::{self, Read};
+use std::io;
 use std::os::unix::fs::{FileTypeExt, PermissionsExt};
 use std::path::Path;
 
 use anyhow::Result;
-use sha2::{Digest, Sha256};
 
 use super::Output;
+use crate::digest;
 use crate::sandbox::Stop;
 
 /// Says what is at `path`, without opening it or following a link.
@@ -42,16 +42,7 @@ fn open(path: &Path) -> io::Result<File> {
 }
 
 pub fn sha256(path: &Path, stop: &Stop) -> Result<String> {
-    let mut file = open(path)?;
-    let mut hasher = Sha256::new();
-    let mut buffer = vec![0; 1 << 18];
-    loop {
-        stop.check()?;
-        match file.read(&mut buffer)? {
-            0 => return Ok(apsp::sink::hex(&hasher.finalize())),
-            count => hasher.update(&buffer[..count]),
-        }
-    }
+    digest::of_reader(open(path)?, || stop.check())
 }
 
 /// Brings a regular file out of the sandbox, as the judge's own and with the given mode.

@@ -81,6 +81,7 @@ impl Judge<'_> {
         let limits = Limits {
             processes: rules.processes.into(),
             threads: rules.threads.into(),
+            stack_bytes: u64::from(rules.stack_mib) * MIB,
             log_bytes: rules.log_kib as usize * 1024,
             ..Limits::for_run(
                 Duration::from_secs_f64(*time_limit),
@@ -158,6 +159,12 @@ fn describe_ending(verdict: Verdict, ending: Ending, limits: &Limits) -> String 
         Ending::Exited(126 | 127) => {
             return format!(
                 "the program {ending}; if it needs files outside the system's folders, name them with --allow-read"
+            );
+        }
+        Ending::Signalled(libc::SIGSEGV) => {
+            return format!(
+                "the program {ending}; look for an index out of range, or a local array too large for the stack of {} MiB",
+                limits.stack_bytes / MIB
             );
         }
         Ending::Signalled(libc::SIGKILL) => {

@@ -1,8 +1,7 @@
 //! From a submission to a program.
 
 use std::fs::{self, File};
-use std::io::{ErrorKind, Read};
-use std::os::unix::fs::OpenOptionsExt;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -13,6 +12,7 @@ use super::{Judge, MIB};
 use crate::answers::WorkFolder;
 use crate::executor::{self, Limits, Output, Task};
 use crate::suite::MAX_SOURCE_BYTES;
+use crate::untrusted::{open_folder, read_untrusted};
 
 const MAKEFILE: &str = "Makefile";
 
@@ -27,6 +27,13 @@ pub enum Submission {
     Folder(PathBuf),
     /// A program that is already built.
     Program(PathBuf),
+}
+
+/// Where to look for a student's files: here, then where the assignment has them.
+pub fn usual_folders() -> Vec<PathBuf> {
+    let homework = std::env::home_dir().map(|home| home.join("homework/hw3"));
+    let homework = homework.filter(|folder| folder.is_dir());
+    [".".into()].into_iter().chain(homework).collect()
 }
 
 pub struct Build {
@@ -73,17 +80,20 @@ impl Judge<'_> {
 
     fn make(&self, submitted: &Path, work: WorkFolder) -> Result<Build> {
         let failed = |log| Ok(Build { log, program: None });
-        fs::read_dir(submitted)
-            .with_context(|| format!("cannot read the folder {}", submitted.display()))?;
+        let opened = open_folder(submitted)?;
         let folder = work.path().join("build");
         fs::create_dir(&folder)?;
         let listed = self.suite.files(self.part);
         let mut copied = Vec::new();
         for name in listed {
-            match read_source(&submitted.join(name))? {
-                SourceFile::Missing => {}
-                SourceFile::Refused(why) => return failed(format!("{name} {why}\n")),
-                SourceFile::Contents(bytes) => {
+            match read_untrusted(&opened, name, MAX_SOURCE_BYTES) {
+                Err(error) if error.is::<io::Error>() => {
+                    let path = submitted.join(name);
+                    return Err(error.context(format!("cannot read {}", path.display())));
+                }
+                Err(refusal) => return failed(format!("{name} cannot be built: {refusal}\n")),
+                Ok(None) => {}
+                Ok(Some((bytes, _))) => {
                     fs::write(folder.join(name), bytes)
                         .with_context(|| format!("cannot copy {name} to {}", folder.display()))?;
                     copied.push(name.as_str());
@@ -147,44 +157,4 @@ fn is_executable(path: &Path) -> bool {
     let mut start = [0; 4];
     let read = File::open(path).and_then(|mut file| file.read_exact(&mut start));
     read.is_ok() && (start == *b"\x7fELF" || start.starts_with(b"#!"))
-}
-
-enum SourceFile {
-    Missing,
-    Refused(String),
-    Contents(Vec<u8>),
-}
-
-/// Reads with the judge's rights, so it must not follow a link to the seed or wait on a FIFO.
-fn read_source(path: &Path) -> Result<SourceFile> {
-    let cannot_read = || format!("cannot read {}", path.display());
-    let not_regular = || {
-        Ok(SourceFile::Refused(
-            "is a link, a folder or a special file, not a plain file".into(),
-        ))
-    };
-    let opened = File::options()
-        .read(true)
-        .custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK)
-        .open(path);
-    let file = match opened {
-        Err(error) if error.kind() == ErrorKind::NotFound => return Ok(SourceFile::Missing),
-        Err(error) if matches!(error.raw_os_error(), Some(libc::ELOOP | libc::ENXIO)) => {
-            return not_regular();
-        }
-        other => other.with_context(cannot_read)?,
-    };
-    if !file.metadata()?.is_file() {
-        return not_regular();
-    }
-    let mut bytes = Vec::new();
-    file.take(MAX_SOURCE_BYTES + 1)
-        .read_to_end(&mut bytes)
-        .with_context(cannot_read)?;
-    if bytes.len() as u64 > MAX_SOURCE_BYTES {
-        return Ok(SourceFile::Refused(format!(
-            "is larger than {MAX_SOURCE_BYTES} bytes"
-        )));
-    }
-    Ok(SourceFile::Contents(bytes))
 }

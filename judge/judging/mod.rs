@@ -19,14 +19,12 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 
 use crate::answers::{Cache, Problem};
-use crate::executor::{self, Executor, Failure, Job, Limits, Outcome, Task};
+use crate::executor::{self, Executor, Failure, Job, Limits, MIB, Outcome, Task};
 use crate::part::Part;
 use crate::report::{self, CaseResult, Host, Report, Verdict};
 use crate::suite::{Case, Suite};
-pub use build::{Build, Program, Submission};
+pub use build::{Build, Program, Submission, usual_folders};
 pub use ladder::Ladder;
-
-const MIB: u64 = 1 << 20;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {

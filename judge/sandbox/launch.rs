@@ -112,6 +112,11 @@ fn confine(plan: &Plan, log: &PipeWriter) -> Result<()> {
     for resource in [Resource::As, Resource::Data, Resource::Cpu] {
         set_limit(resource, u64::MAX)?;
     }
+    // Nor may a large local array work for one grader's shell and crash for another's. Only the
+    // soft limit is set, since compilers raise their own.
+    let mut stack = process::getrlimit(Resource::Stack);
+    stack.current = Some(limits.stack_bytes.min(stack.maximum.unwrap_or(u64::MAX)));
+    process::setrlimit(Resource::Stack, stack)?;
     // Unlike 0, a limit of 1 also stops a core from being piped to a crash reporter.
     set_limit(Resource::Core, 1)?;
     process::set_parent_process_death_signal(Some(Signal::KILL))?;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-const MIB: u64 = 1 << 20;
+pub const MIB: u64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Limits {
@@ -15,6 +15,7 @@ pub struct Limits {
     pub processes: u64,
     /// The threads of all processes together.
     pub threads: u64,
+    pub stack_bytes: u64,
     /// The size of one file, and of all files together.
     pub file_bytes: u64,
     /// How much of stdout and stderr is kept.
@@ -30,6 +31,7 @@ impl Limits {
             memory_bytes,
             processes: 256,
             threads: 1024,
+            stack_bytes: 8 * MIB,
             file_bytes: 512 * MIB,
             log_bytes: 16 << 10,
             flood_bytes: Some(16 * MIB),
@@ -43,6 +45,7 @@ impl Limits {
             memory_bytes,
             processes: 1024,
             threads: 1024,
+            stack_bytes: 8 * MIB,
             file_bytes: expected_bytes.saturating_mul(2).saturating_add(64 * MIB),
             log_bytes: 4 << 10,
             flood_bytes: None,

@@ -35,7 +35,7 @@ mod stop;
 
 pub use landlock::abi as landlock_abi;
 pub use layer::Layer;
-pub use limits::{Ending, Limits, Usage};
+pub use limits::{Ending, Limits, MIB, Usage};
 pub use scratch::Scratch;
 pub use stop::{Stop, Stopped};
 

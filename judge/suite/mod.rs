@@ -92,6 +92,10 @@ impl Suite {
         load().with_context(|| format!("suite {}", spec.display()))
     }
 
+    pub fn is_built_in(spec: &Path) -> bool {
+        BUILT_IN.iter().any(|(name, _)| spec.as_os_str() == *name)
+    }
+
     fn new(name: &str, rules: Rules, private: Vec<PathBuf>, mut cases: Vec<Case>) -> Result<Self> {
         ensure!(!cases.is_empty(), "it has no cases");
         cases.sort_by_key(|case| case.ladder.then_some(case.vertices));

@@ -58,6 +58,9 @@ pub struct LadderRules {
 }
 
 /// The `[limits]` table.
+///
+/// Courses store a digest of these tables, and regrade everyone when it changes. So a new key must
+/// be left out while it has its default, as `threads` and `stack_mib` are.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
@@ -65,11 +68,22 @@ pub struct Limits {
     pub memory_mib: u32,
     pub memory_matrices: u32,
     pub processes: u32,
-    /// The default allows a thread for each source of the largest correctness case.
+    #[serde(skip_serializing_if = "is::<THREADS>")]
     pub threads: u32,
+    #[serde(skip_serializing_if = "is::<STACK_MIB>")]
+    pub stack_mib: u32,
     pub log_kib: u32,
     pub build_seconds: f64,
     pub build_memory_mib: u32,
+}
+
+/// Allows a thread for each source of the largest correctness case.
+const THREADS: u32 = 12_000;
+/// Linux's own default.
+const STACK_MIB: u32 = 8;
+
+fn is<const DEFAULT: u32>(value: &u32) -> bool {
+    *value == DEFAULT
 }
 
 impl Default for ThreadRules {
@@ -114,7 +128,8 @@ impl Default for Limits {
             memory_mib: 4096,
             memory_matrices: 2,
             processes: 1024,
-            threads: 12_000,
+            threads: THREADS,
+            stack_mib: STACK_MIB,
             log_kib: 4,
             build_seconds: 120.0,
             build_memory_mib: 4096,
@@ -160,6 +175,7 @@ impl Rules {
             ),
             ("limits.processes", limits.processes.into(), 1.0..=65_536.0),
             ("limits.threads", limits.threads.into(), 1.0..=1e6),
+            ("limits.stack_mib", limits.stack_mib.into(), 1.0..=65_536.0),
             ("limits.log_kib", limits.log_kib.into(), 1.0..=4096.0),
             ("limits.build_seconds", limits.build_seconds, SECONDS),
             (

@@ -119,6 +119,7 @@ fn a_fingerprint_changes_with_the_part_it_is_for() {
     };
     assert_eq!(changed("# a comment\n[hw3a]\npoints = 30"), [false, false]);
     assert_eq!(changed("seed = 2"), [true, true]);
+    assert_eq!(changed("[limits]\nstack_mib = 64"), [true, true]);
     assert_eq!(changed("[hw3a]\nspeedup = 4"), [true, false]);
     assert_eq!(changed("[ladder]\nseconds = 20"), [false, true]);
 }

@@ -173,3 +173,24 @@ fn a_practice_run_hands_in_only_after_a_yes_at_a_terminal() {
         .has("receipt");
     assert_eq!(class.dropped().len(), 1);
 }
+
+#[test]
+fn a_practice_run_builds_the_courses_files_where_the_course_says() {
+    let class = Class::new();
+    class.source("work", "hw3a.c", "#include \"mine.h\"");
+    class.write("work/mine.h", "");
+    let practise = "run -C work -i q03-tiny --time-limit 60";
+    class.judge(1, practise).has("compile error");
+    let settings = "course/course.toml";
+    class.edit(settings, "\"hw3a.c\"]", "\"hw3a.c\", \"mine.h\"]");
+    class.judge(0, practise).has("accepted");
+
+    class.edit(settings, "# executor =", "scratch = 'missing'\nexecutor =");
+    run(2, class.command(JUDGE, practise).env("PATH", "/nowhere")).has("cannot run srun");
+    class.judge(0, &format!("{practise} --executor local"));
+    class.edit(settings, "version = 1", "damaged");
+    class
+        .judge(1, practise)
+        .has("for practice only")
+        .has("compile error");
+}

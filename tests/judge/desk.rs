@@ -64,6 +64,7 @@ impl Desk {
         command
             .env("JUDGE_CACHE", self.path("cache"))
             .env("HOME", self.path("home"))
+            .env_remove("JUDGE_COURSE")
             .env_remove("JUDGE_SUITE");
         command
     }

@@ -102,6 +102,23 @@ fn the_soft_limits_of_the_judges_shell_do_not_apply() {
     bench.report_of(&mut shell).assert_all("accepted");
 }
 
+#[test]
+fn the_suite_sets_the_stack_whatever_the_judges_shell_has() {
+    let bench = Bench::new(User::Current, &[]);
+    let body = r#"
+        volatile char local[20 << 20];
+        for (long i = sizeof local - 1; i >= 0; i -= 4096) local[i] = 1;
+        solve(argv[1], argv[2]);"#;
+    hand_in(&bench, "", "", body);
+    let report_under = |kibibytes: &str| {
+        let script = format!("ulimit -S -s {kibibytes}; exec ./judge {RUN} \"$@\"");
+        bench.report_of(bench.command("sh").args(["-c", &script, "sh"]))
+    };
+    report_under("65536").assert_all("runtime error");
+    bench.write("suite.toml", format!("{SUITE}\n[limits]\nstack_mib = 32"));
+    report_under("8192").assert_all("accepted");
+}
+
 /// As the compilers of conda and Spack do.
 #[test]
 fn a_compiler_may_link_programs_to_its_own_libraries() {

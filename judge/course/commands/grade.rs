@@ -70,21 +70,13 @@ pub fn run(args: Args) -> Result<ExitCode> {
         ));
     }
     let grading = &course.config.grading;
-    let mut from_file = course.config.executor.clone();
-    for path in from_file
-        .scratch
-        .iter_mut()
-        .chain(&mut from_file.allow_read)
-    {
-        *path = course.path(&path);
-    }
     let request = Request {
         parts: args.part.map_or(Part::ALL.to_vec(), |part| vec![part]),
         students: args.student,
         rejudge: args.rejudge,
         median_of: args.median_of.or(grading.median_of),
         allow_no_gpu: args.allow_no_gpu || grading.allow_no_gpu,
-        executor: args.executor.or(from_file),
+        executor: args.executor.or(course.executor()),
         private: args.folder.into_iter().collect(),
     };
     let is_local = request.executor.executor != Some(Kind::Slurm);

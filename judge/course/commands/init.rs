@@ -14,7 +14,7 @@ use crate::course::store::Store;
 use crate::course::time::Deadline;
 use crate::course::{grader, scoreboard};
 use crate::report::terminal::say;
-use crate::suite::{STARTING_HIDDEN, Seed, read_text};
+use crate::suite::{STARTING_HIDDEN, Seed, Suite, read_text};
 
 #[derive(clap::Args)]
 #[command(
@@ -70,7 +70,7 @@ pub fn run(args: Args) -> Result<()> {
         Some(given) => {
             layout::load_suite(Path::new(""), given, &seed)?;
             match given {
-                _ if layout::is_built_in(given) => (given.clone(), None),
+                _ if Suite::is_built_in(given) => (given.clone(), None),
                 _ if given.is_dir() => (given.canonicalize()?, None),
                 _ => (layout::HIDDEN_SUITE.into(), Some(read_text(given)?)),
             }

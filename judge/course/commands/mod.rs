@@ -4,6 +4,7 @@ mod decide;
 mod export;
 mod grade;
 mod init;
+pub mod practice;
 mod roster;
 mod scoreboard;
 mod show;

@@ -1,6 +1,5 @@
-//! `judge submit`, and the question that follows a practice run.
+//! `judge submit`.
 
-use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -9,11 +8,11 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::course::account;
 use crate::course::dropbox::short;
 use crate::course::layout::Course;
-use crate::course::sources::{Sources, open_folder};
-use crate::executor;
-use crate::judging::Submission;
+use crate::course::sources::Sources;
+use crate::judging::usual_folders;
 use crate::part::Part;
 use crate::report::terminal::say;
+use crate::untrusted::open_folder;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -37,13 +36,13 @@ pub struct Args {
 
 #[derive(clap::Args)]
 pub struct CourseFlag {
-    /// The course to hand in to [default: $JUDGE_COURSE]
+    /// The folder of your course [default: $JUDGE_COURSE]
     #[arg(long, value_name = "DIR")]
     course: Option<PathBuf>,
 }
 
 impl CourseFlag {
-    fn root(&self) -> Option<PathBuf> {
+    pub(super) fn root(&self) -> Option<PathBuf> {
         self.course.clone().or_else(super::course_from_environment)
     }
 }
@@ -55,14 +54,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
         .context("no course is set: give --course DIR, or set JUDGE_COURSE")?;
     let course = Course::open(&root)?;
     let parts = args.part.map_or(Part::ALL.to_vec(), |part| vec![part]);
-    let homework = std::env::home_dir().map(|home| home.join("homework/hw3"));
-    let folders: Vec<PathBuf> = match args.directory {
-        Some(given) => vec![given],
-        None => [".".into()]
-            .into_iter()
-            .chain(homework.filter(|folder| folder.is_dir()))
-            .collect(),
-    };
+    let folders = args
+        .directory
+        .map_or_else(usual_folders, |given| vec![given]);
     for folder in &folders {
         let mut found = Vec::new();
         for &part in &parts {
@@ -92,7 +86,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     )
 }
 
-fn read(course: &Course, folder: &Path, part: Part) -> Result<Option<Sources>> {
+pub(super) fn read(course: &Course, folder: &Path, part: Part) -> Result<Option<Sources>> {
     let listed = course.config.files(part);
     let read = || {
         let sources = Sources::read(&open_folder(folder)?, listed)?;
@@ -110,7 +104,12 @@ fn read(course: &Course, folder: &Path, part: Part) -> Result<Option<Sources>> {
 }
 
 /// Prints the receipt, and returns whether it is late.
-fn hand_in(course: &Course, folder: &Path, part: Part, sources: &Sources) -> Result<bool> {
+pub(super) fn hand_in(
+    course: &Course,
+    folder: &Path,
+    part: Part,
+    sources: &Sources,
+) -> Result<bool> {
     let receipt = course.dropbox().hand_in(part, sources)?;
     let files = sources
         .files()
@@ -135,80 +134,4 @@ fn hand_in(course: &Course, folder: &Path, part: Part, sources: &Sources) -> Res
         say("LATE: it is kept, but counts only if the staff have extended your deadline.");
     }
     Ok(is_late)
-}
-
-/// The files of a practice run, read before it starts: what is handed in is what was tried.
-pub struct Offer {
-    course: Course,
-    folder: PathBuf,
-    part: Part,
-    sources: Sources,
-}
-
-impl Offer {
-    /// `None` unless there is a course, source to hand in, and someone to ask. Trouble with the
-    /// course does not stop the practice run.
-    pub fn new(flag: &CourseFlag, submission: &Submission, part: Part) -> Option<Self> {
-        let root = flag.root().filter(|_| io::stdin().is_terminal())?;
-        let Submission::Folder(folder) = submission else {
-            return None;
-        };
-        let prepare = || -> Result<_> {
-            let course = Course::open(&root)?;
-            let sources = read(&course, folder, part)?;
-            Ok(sources.map(|sources| Offer {
-                course,
-                folder: folder.clone(),
-                part,
-                sources,
-            }))
-        };
-        let explain = |error| {
-            apsp::cli::note(&format!(
-                "warning: this run is for practice only: {error:#}"
-            ))
-        };
-        prepare().map_err(explain).ok()?
-    }
-
-    pub fn ask(self) -> Result<()> {
-        let Offer {
-            course,
-            folder,
-            part,
-            sources,
-        } = self;
-        if !read(&course, &folder, part).is_ok_and(|now| now.as_ref() == Some(&sources)) {
-            apsp::cli::note(
-                "The files have changed since this run began; `y` hands them in as they were.",
-            );
-        }
-        let title = apsp::cli::printable(&course.config.title);
-        write!(io::stderr(), "Submit {part} to {title}? [y/N] ")?;
-        if matches!(answer().trim().to_lowercase().as_str(), "y" | "yes") {
-            hand_in(&course, &folder, part, &sources)?;
-        } else {
-            say("not handed in");
-        }
-        Ok(())
-    }
-}
-
-/// A line from the terminal, or nothing after Ctrl-C or Ctrl-D.
-fn answer() -> String {
-    use rustix::event::{PollFd, PollFlags, Timespec, poll};
-    // The judge catches Ctrl-C, after which a plain read would go on waiting.
-    let tick = Timespec {
-        tv_sec: 0,
-        tv_nsec: 50_000_000,
-    };
-    let (stdin, mut line) = (io::stdin(), String::new());
-    while !executor::interrupted() {
-        if poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Some(&tick)).is_ok_and(|ready| ready > 0)
-        {
-            let _ = stdin.read_line(&mut line);
-            break;
-        }
-    }
-    line
 }

@@ -24,10 +24,11 @@ use jiff::Timestamp;
 
 use super::account;
 use super::layout::set_mode;
-use super::sources::{Sources, open_folder, read_untrusted};
+use super::sources::Sources;
 use super::time::changed_at;
 use crate::digest;
 use crate::part::Part;
+use crate::untrusted::{open_folder, read_untrusted};
 pub use bundle::Bundle;
 
 const MODE: u32 = 0o3733;

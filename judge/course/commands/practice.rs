@@ -1,0 +1,117 @@
+//! What a course adds to a student's practice run: its settings, and the question that follows.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+
+use anyhow::{Error, Result};
+use apsp::cli::{note, printable};
+
+use super::submit::{CourseFlag, hand_in, read};
+use crate::course::layout::Course;
+use crate::course::sources::Sources;
+use crate::executor::{self, Settings};
+use crate::judging::Submission;
+use crate::part::Part;
+use crate::report::terminal::say;
+use crate::suite::Suite;
+
+/// The student's course, if there is one. Trouble with it never stops the run.
+pub struct Practice(Option<Course>);
+
+impl Practice {
+    pub fn new(flag: &CourseFlag) -> Self {
+        Self(
+            flag.root()
+                .and_then(|root| Course::open(&root).map_err(warn).ok()),
+        )
+    }
+
+    /// Has `suite` build the files that are handed in, so that what compiles here compiles there.
+    pub fn adapt(&self, suite: &mut Suite) {
+        if let Some(course) = &self.0 {
+            suite.rules.hw3a.files = course.config.files(Part::Hw3a).to_vec();
+            suite.rules.hw3b.files = course.config.files(Part::Hw3b).to_vec();
+        }
+    }
+
+    /// `flags`, and for the rest the course's way to run a job. Its scratch folder is left out,
+    /// since that may be closed to students.
+    pub fn executor(&self, flags: Settings) -> Settings {
+        let course = self.0.as_ref().map(Course::executor).unwrap_or_default();
+        flags.or(Settings {
+            scratch: None,
+            allow_unisolated: false,
+            ..course
+        })
+    }
+
+    /// `None` unless there is a course, source to hand in, and someone to ask.
+    pub fn offer(self, submission: &Submission, part: Part) -> Option<Offer> {
+        let course = self.0.filter(|_| io::stdin().is_terminal())?;
+        let Submission::Folder(folder) = submission else {
+            return None;
+        };
+        let sources = read(&course, folder, part).map_err(warn).ok()??;
+        Some(Offer {
+            course,
+            folder: folder.clone(),
+            part,
+            sources,
+        })
+    }
+}
+
+fn warn(error: Error) {
+    note(&format!(
+        "warning: this run is for practice only: {error:#}"
+    ));
+}
+
+/// The files of a practice run, read before it starts: what is handed in is what was tried.
+pub struct Offer {
+    course: Course,
+    folder: PathBuf,
+    part: Part,
+    sources: Sources,
+}
+
+impl Offer {
+    pub fn ask(self) -> Result<()> {
+        let Offer {
+            course,
+            folder,
+            part,
+            sources,
+        } = self;
+        if !read(&course, &folder, part).is_ok_and(|now| now.as_ref() == Some(&sources)) {
+            note("The files have changed since this run began; `y` hands them in as they were.");
+        }
+        let title = printable(&course.config.title);
+        write!(io::stderr(), "Submit {part} to {title}? [y/N] ")?;
+        if matches!(answer().trim().to_lowercase().as_str(), "y" | "yes") {
+            hand_in(&course, &folder, part, &sources)?;
+        } else {
+            say("not handed in");
+        }
+        Ok(())
+    }
+}
+
+/// A line from the terminal, or nothing after Ctrl-C or Ctrl-D.
+fn answer() -> String {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    // The judge catches Ctrl-C, after which a plain read would go on waiting.
+    let tick = Timespec {
+        tv_sec: 0,
+        tv_nsec: 50_000_000,
+    };
+    let (stdin, mut line) = (io::stdin(), String::new());
+    while !executor::interrupted() {
+        if poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Some(&tick)).is_ok_and(|ready| ready > 0)
+        {
+            let _ = stdin.read_line(&mut line);
+            break;
+        }
+    }
+    line
+}
