@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 
 use super::ShortestPaths;
-use super::trees::{BATCH_ROWS, Goal, TreeFinder, WrongRow};
+use super::trees::{BATCH_ROWS, Goal, TreeFinder};
 use crate::resources::require_memory;
 use crate::sink::RowSink;
 use crate::{Edge, Error, Graph, NO_PATH, Result};
@@ -43,10 +43,8 @@ impl RowSink for Certificate<'_> {
     fn put(&self, first_row: usize, cells: &[u32]) -> Result<()> {
         let vertices = self.graph.vertices();
         for (index, rows) in cells.chunks(BATCH_ROWS * vertices).enumerate() {
-            if let Err(WrongRow(source)) =
-                self.finder
-                    .find(first_row + index * BATCH_ROWS, rows, Goal::Proof)
-            {
+            let first = first_row + index * BATCH_ROWS;
+            if let Some(source) = self.finder.find(first, rows, Goal::Proof)? {
                 let row = &cells[(source - first_row) * vertices..][..vertices];
                 return Err(explain(self.graph, source, row)?);
             }
@@ -84,9 +82,12 @@ pub fn verify(graph: &Graph, matrix: &[u32]) -> Result<()> {
 fn first_wrong_row(graph: &Graph, matrix: &[u32]) -> Result<Option<usize>> {
     let finder = TreeFinder::new(graph)?;
     let batches = matrix.par_chunks(BATCH_ROWS * graph.vertices()).enumerate();
-    let wrong = batches
-        .find_map_first(|(index, rows)| finder.find(index * BATCH_ROWS, rows, Goal::Proof).err());
-    Ok(wrong.map(|WrongRow(source)| source))
+    let check = |(index, rows)| {
+        finder
+            .find(index * BATCH_ROWS, rows, Goal::Proof)
+            .transpose()
+    };
+    batches.find_map_first(check).transpose()
 }
 
 /// Solves the one row that is known to be wrong, to say what it should have been.

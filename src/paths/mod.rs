@@ -2,6 +2,7 @@
 
 pub mod certificate;
 mod lanes;
+mod leaving;
 pub mod parents;
 mod search;
 mod steps;

@@ -4,8 +4,8 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 
-use super::trees::{BATCH_ROWS, Goal, TreeFinder, WrongRow};
-use crate::graph::csr::Csr;
+use super::leaving::Leaving;
+use super::trees::{BATCH_ROWS, Goal, TreeFinder};
 use crate::sink::RowSink;
 use crate::{Error, Graph, Result, cpu};
 
@@ -14,7 +14,7 @@ use crate::{Error, Graph, Result, cpu};
 /// Where paths tie, the choice depends on the graph alone, not on the engine or its threads.
 pub struct ParentsSink<'a> {
     finder: TreeFinder,
-    leaving: Csr,
+    leaving: Leaving,
     inner: &'a dyn RowSink,
     /// Room for output, kept between batches because fresh pages are slow.
     spare: Mutex<Vec<Vec<u32>>>,
@@ -27,10 +27,9 @@ impl<'a> ParentsSink<'a> {
             true => &cpu::prune(graph)?,
             false => graph,
         };
-        let (finder, leaving) = rayon::join(|| TreeFinder::new(graph), || Csr::forward(graph));
         Ok(Self {
-            finder: finder?,
-            leaving: leaving?,
+            finder: TreeFinder::new(graph)?,
+            leaving: Leaving::new(graph)?,
             inner,
             spare: Mutex::default(),
         })
@@ -44,13 +43,11 @@ impl<'a> ParentsSink<'a> {
             leaving: &self.leaving,
             parents: &mut parents,
         };
-        self.finder
-            .find(first_row, rows, goal)
-            .map_err(|WrongRow(source)| {
-                Error::Invalid(format!(
-                    "the distances found from vertex {source} fail their check"
-                ))
-            })?;
+        if let Some(source) = self.finder.find(first_row, rows, goal)? {
+            return Err(Error::Invalid(format!(
+                "the distances found from vertex {source} fail their check"
+            )));
+        }
         self.inner.put(first_row, &parents)?;
         spare().push(parents);
         Ok(())

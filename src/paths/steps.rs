@@ -2,6 +2,7 @@
 //! branch, so that it compiles to a few vector instructions.
 
 use super::lanes::Cell;
+use super::leaving::Leaving;
 use crate::graph::csr::{Csr, Link};
 
 /// Edges tried between two looks at whether every lane has its parent.
@@ -33,6 +34,21 @@ pub(super) fn is_orphan<L: Cell>(distance: L, parent: L) -> bool {
     (parent == L::NOBODY) & (distance != L::FAR)
 }
 
+/// Whether that is so in any lane.
+#[inline(always)]
+pub(super) fn has_orphan<L: Cell, const N: usize>(distance: &[L; N], parent: &[L; N]) -> bool {
+    (0..N).fold(false, |any, lane| {
+        any | is_orphan(distance[lane], parent[lane])
+    })
+}
+
+/// `offer` if `takes`, which only a vertex with no parent may, and otherwise `parent`. It is a
+/// minimum because the compiler turns a choice between two arrays into scalar code.
+#[inline(always)]
+fn adopt<L: Cell>(parent: L, offer: L, takes: bool) -> L {
+    parent.min(offer.max(if takes { L::zeroed() } else { L::NOBODY }))
+}
+
 /// Flags short cuts, and marks each vertex that a tight edge enters. A proof does not need to know
 /// which edge, so the mark is parent 0.
 #[inline(always)]
@@ -62,17 +78,17 @@ pub(super) fn check_every_edge<L: Cell, const N: usize>(
 /// each would otherwise be one lane's lucky find in a long list.
 #[inline(always)]
 pub(super) fn take_direct_edges<L: Cell, const N: usize>(
-    leaving: &Csr,
+    leaving: &Leaving,
     sources: impl Iterator<Item = (usize, usize)>,
     distance: &[[L; N]],
     parent: &mut [[L; N]],
 ) {
     for (lane, source) in sources {
-        for link in leaving.of(source) {
-            if distance[link.vertex as usize][lane] == L::truncate(link.weight) {
-                parent[link.vertex as usize][lane] = L::truncate(source as u32);
+        leaving.for_each(source, |target, weight| {
+            if distance[target][lane] == L::truncate(weight) {
+                parent[target][lane] = L::truncate(source as u32);
             }
-        }
+        });
     }
 }
 
@@ -85,14 +101,13 @@ pub(super) fn take_tight_edges<L: Cell, const N: usize>(
 ) {
     for (vertex, (own, parent)) in distance.iter().zip(parent).enumerate() {
         for links in entering.of(vertex).chunks(EDGES_PER_LOOK) {
-            let has_orphan = |any, lane: usize| any | is_orphan(own[lane], parent[lane]);
-            if links.len() == EDGES_PER_LOOK && !(0..N).fold(false, has_orphan) {
+            if links.len() == EDGES_PER_LOOK && !has_orphan(own, parent) {
                 break;
             }
             let via = last_tight_edge(links, own, distance);
             for lane in 0..N {
                 let takes = is_orphan(own[lane], parent[lane]);
-                parent[lane] = if takes { via[lane] } else { parent[lane] };
+                parent[lane] = adopt(parent[lane], via[lane], takes);
             }
         }
     }
@@ -131,7 +146,7 @@ pub(super) fn take_tour<L: Cell, const N: usize>(
         let (giver, taker) = (parent[src], &mut parent[dst]);
         for lane in 0..N {
             let takes = (taker[lane] == L::NOBODY) & (giver[lane] != L::NOBODY);
-            taker[lane] = if takes { neighbour } else { taker[lane] };
+            taker[lane] = adopt(taker[lane], neighbour, takes);
         }
     }
 }

@@ -15,11 +15,12 @@
 //! always from a vertex that already has one.
 
 use std::ops::Range;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use bytemuck::{Pod, Zeroable, cast_slice_mut};
 
 use super::lanes::{Cell, STRIP, distances_to_lanes, parents_to_rows};
+use super::leaving::Leaving;
 use super::steps::{self, Flags};
 use super::zero_cycles::ZeroCycles;
 use crate::cpu::simd::{Level, Line, Simd, dispatch};
@@ -30,24 +31,23 @@ use crate::{Edge, Graph, Result};
 /// The most rows that [`TreeFinder`] takes at a time: a cache line of 16-bit lanes.
 pub(super) const BATCH_ROWS: usize = 32;
 
-/// The row of this source does not hold its shortest distances.
-pub(super) struct WrongRow(pub usize);
-
 /// What is wanted of a batch.
 pub(super) enum Goal<'a> {
     /// To know whether its rows are right.
     Proof,
     /// Its rows of `parents`, given the edges `leaving` each vertex.
     Parents {
-        leaving: &'a Csr,
+        leaving: &'a Leaving,
         parents: &'a mut [u32],
     },
 }
 
 /// A graph, arranged for finding trees. Threads may share it.
 pub(super) struct TreeFinder {
-    /// The edges into each vertex from outside its group.
-    entering: Csr,
+    /// The edges between groups.
+    crossing: Graph,
+    /// The same by target, listed at first need: where each edge is a shortest path, that is never.
+    entering: Mutex<Option<Arc<Csr>>>,
     tour: Vec<(u32, u32)>,
     max_weight: u32,
     simd: Simd,
@@ -61,15 +61,16 @@ impl TreeFinder {
         let lists = 2 * size_of_val(graph.edges());
         require_memory("tracing the paths", (lines + lists) as u64)?;
         let ZeroCycles { group, tour } = ZeroCycles::find(graph)?;
-        let entering = if tour.is_empty() {
-            Csr::reverse(graph)?
+        let crossing = if tour.is_empty() {
+            graph.clone()
         } else {
             let crosses = |edge: &&Edge| group[edge.src as usize] != group[edge.dst as usize];
             let crossing = graph.edges().iter().filter(crosses).copied().collect();
-            Csr::reverse(&Graph::new(graph.vertices(), crossing)?)?
+            Graph::new(graph.vertices(), crossing)?
         };
         Ok(Self {
-            entering,
+            crossing,
+            entering: Mutex::default(),
             tour,
             max_weight: graph.max_weight(),
             simd: Level::best().require()?,
@@ -78,16 +79,26 @@ impl TreeFinder {
     }
 
     pub(super) fn vertices(&self) -> usize {
-        self.entering.vertices()
+        self.crossing.vertices()
     }
 
-    /// Works on up to [`BATCH_ROWS`] rows, from `first_row` on.
+    fn entering(&self) -> Result<Arc<Csr>> {
+        Ok(
+            match &mut *self.entering.lock().expect("no holder panics") {
+                Some(lists) => Arc::clone(lists),
+                none => Arc::clone(none.insert(Arc::new(Csr::reverse(&self.crossing)?))),
+            },
+        )
+    }
+
+    /// Works on up to [`BATCH_ROWS`] rows, from `first_row` on. Returns the source of the first
+    /// that is found to be wrong.
     pub(super) fn find(
         &self,
         first_row: usize,
         rows: &[u32],
         mut goal: Goal,
-    ) -> Result<(), WrongRow> {
+    ) -> Result<Option<usize>> {
         let spare = || self.spare.lock().expect("no holder panics");
         let mut lines = spare().pop().unwrap_or_default();
         lines.resize(2 * self.vertices().next_multiple_of(STRIP), Line::zeroed());
@@ -97,6 +108,7 @@ impl TreeFinder {
             rows,
             lines: &mut lines,
             goal: &mut goal,
+            first_wrong: None,
         };
         let count = rows.len() / self.vertices();
 
@@ -111,8 +123,9 @@ impl TreeFinder {
                 dispatch!(self.simd, _ => batch.run::<u32, 16>(half, u32::MAX))?;
             }
         }
+        let first_wrong = batch.first_wrong;
         spare().push(lines);
-        Ok(())
+        Ok(first_wrong)
     }
 }
 
@@ -122,21 +135,17 @@ struct Batch<'a, 'g> {
     rows: &'a [u32],
     lines: &'a mut [Line],
     goal: &'a mut Goal<'g>,
+    first_wrong: Option<usize>,
 }
 
 impl Batch<'_, '_> {
     /// Gives a lane to each of the batch's rows in `part`. False if a distance is above `limit`.
     #[inline(always)]
-    fn run<L: Cell, const N: usize>(
-        &mut self,
-        part: Range<usize>,
-        limit: u32,
-    ) -> Result<bool, WrongRow>
+    fn run<L: Cell, const N: usize>(&mut self, part: Range<usize>, limit: u32) -> Result<bool>
     where
         [L; N]: Pod,
     {
-        let TreeFinder { entering, tour, .. } = self.finder;
-        let vertices = entering.vertices();
+        let (finder, vertices) = (self.finder, self.finder.vertices());
         let cells = part.start * vertices..part.end * vertices;
         let sources = (self.first_row + part.start..self.first_row + part.end).enumerate();
         let lines = cast_slice_mut::<_, [L; N]>(self.lines);
@@ -153,19 +162,27 @@ impl Batch<'_, '_> {
         }
         let mut wrong = Flags::new();
         match self.goal {
-            Goal::Proof => steps::check_every_edge(entering, distance, parent, &mut wrong),
+            Goal::Proof => {
+                steps::check_every_edge(&*finder.entering()?, distance, parent, &mut wrong)
+            }
             Goal::Parents { leaving, .. } => {
                 steps::take_direct_edges(leaving, sources.clone(), distance, parent);
-                steps::take_tight_edges(entering, distance, parent);
+                let mut lines = distance.iter().zip(&*parent);
+                if lines.any(
+                    #[inline(always)]
+                    |(own, parent)| steps::has_orphan(own, parent),
+                ) {
+                    steps::take_tight_edges(&*finder.entering()?, distance, parent);
+                }
             }
         }
-        steps::take_tour(tour, distance, parent, &mut wrong);
+        steps::take_tour(&finder.tour, distance, parent, &mut wrong);
         for (distance, parent) in distance.iter().zip(&*parent) {
             wrong.raise(|lane| steps::is_orphan(distance[lane], parent[lane]));
         }
         for (lane, source) in sources {
             if wrong.is_raised(lane) || distance[source][lane] != L::zeroed() {
-                return Err(WrongRow(source));
+                self.first_wrong.get_or_insert(source);
             }
             parent[source][lane] = L::NOBODY;
         }

@@ -27,7 +27,12 @@ pub(super) struct ZeroCycles {
 impl ZeroCycles {
     /// Kosaraju's algorithm, whose second search is the inward tree.
     pub(super) fn find(graph: &Graph) -> Result<Self> {
-        let free = graph.edges().iter().filter(|edge| edge.weight == 0);
+        let candidates = if graph.min_weight() == 0 {
+            graph.edges()
+        } else {
+            &[]
+        };
+        let free = candidates.iter().filter(|edge| edge.weight == 0);
         let free = Graph::new(graph.vertices(), free.copied().collect())?;
         let (forward, reverse) = (Csr::forward(&free)?, Csr::reverse(&free)?);
 

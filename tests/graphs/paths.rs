@@ -1,6 +1,7 @@
 //! Parents, routes and the certificate, against the textbook oracle.
 
 use apsp::graph::csr::Csr;
+use apsp::graph::generate::{Family, Recipe};
 use apsp::paths::certificate::{Certificate, verify};
 use apsp::paths::parents::ParentsSink;
 use apsp::paths::{NO_PARENT, ShortestPaths, follow_parents};
@@ -50,6 +51,21 @@ fn parents_form_trees_of_shortest_paths_however_the_rows_come() {
         for rows_per_put in [1, 19] {
             assert_eq!(parents_of(&graph, &distances, rows_per_put), parents);
         }
+    }
+}
+
+#[test]
+fn where_every_edge_is_a_shortest_path_the_parent_is_the_source() {
+    let recipe = Recipe {
+        weights: [500, 999],
+        ..Recipe::new(Family::Complete, 40)
+    };
+    let sorted = recipe.generate().unwrap();
+    let reversed = Graph::new(40, sorted.edges().iter().rev().copied().collect()).unwrap();
+    let parent = |cell: u32| if cell % 41 == 0 { NO_PARENT } else { cell / 40 };
+    for graph in [sorted, reversed] {
+        let parents = parents_of(&graph, &oracle(&graph).unwrap(), 32);
+        assert!(parents.into_iter().eq((0..1600).map(parent)));
     }
 }
 
