@@ -117,6 +117,7 @@ fn what_a_file_leaves_out_is_filled_in_and_surprises_are_noted() {
             "5 2 / 0 1 1 / 1 2 1",
             "line 1 matches the rest of the file as `V E`",
         ),
+        ("from,to,cost\n0,1,\n", "2 1 / 0 1 1", "count as 1: 1 of 1"),
         ("from,to\n2,1\n0,1\n", "3 2 / 2 1 1 / 0 1 1", ""),
         (
             "Graph 7\n0 1 5\n",

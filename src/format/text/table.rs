@@ -115,15 +115,16 @@ impl Table {
         )
     }
 
-    /// A file with no weights at all is usual. One with only some deserves a word.
+    /// A file with no weights at all is usual. One with only some, or with an empty column where
+    /// they were said to be, deserves a word.
     pub(super) fn finish(self, builder: &mut Builder) -> Result<()> {
-        let Some(first) = self
-            .first_unweighted
-            .filter(|_| self.unweighted < builder.edges())
-        else {
+        let some_have_weights = self.unweighted < builder.edges();
+        let column_is_known = self.named || builder.options.columns.is_some();
+        let expected = some_have_weights || column_is_known && self.columns.weight.is_some();
+        let Some(first) = self.first_unweighted.filter(|_| expected) else {
             return Ok(());
         };
-        if let Some(line) = self.first_gap {
+        if let Some(line) = self.first_gap.filter(|_| some_have_weights) {
             let why = "a cell is empty, and it may not be the weight";
             return Err(Error::Invalid(format!("line {line}: {why}")));
         }
