@@ -3,5 +3,6 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod all_pairs;
 mod rig;
 mod single_source;
