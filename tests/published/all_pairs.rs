@@ -36,11 +36,11 @@ fn every_algorithm_gives_the_oracle_s_answer() {
     }
 }
 
+/// The stand-in holds 40,960 threads, and a block has 256.
 #[test]
-fn a_row_may_be_longer_than_a_block() {
-    let graph = random_graph(8, 259, 700, 1000);
-    for name in names::<AllPairs>() {
-        assert_solves(&graph, &name, "lazy");
+fn cells_may_outnumber_the_device_s_threads_and_vertices_a_block_s() {
+    for (name, vertices) in [("fw-cell", 203), ("fw-cell-shared", 257), ("dijkstra", 257)] {
+        assert_solves(&random_graph(8, vertices, 400, 1000), name, "lazy");
     }
 }
 
