@@ -32,11 +32,12 @@ extern "C" __global__ void __launch_bounds__(THREADS, 1) phase1_pivot(Update upd
                     if (thread_y() == owner) pivot.row[quad] = patch.quads[4 * half + k][side];
                 }
                 __syncthreads();
-                patch.relax<1>(&pivot);
+                patch.relax({address_of(&pivot.column[thread_y()])});
             }
         }
     }
     patch.store(place);
+    update.count(TILE);
 }
 
 // The first `tiles` blocks take the pivot row, and the others the pivot column of `rows`.
@@ -50,7 +51,7 @@ KERNEL phase2_cross(Update update) {
 
     Patch patch;
     patch.fill(CAP);
-    patch.product(update.panel_of(row), update.pivot_tile(0, column), TILE);
+    update.count(patch.product(update.panel_of(row), update.pivot_tile(0, column), TILE));
     patch.merge_into(update.row_tile(row, column));
 }
 
@@ -70,12 +71,11 @@ KERNEL phase3_rest(Update update) {
     patch.fill(CAP);
     ROLLED for (u32 first = 0; first < pivots; first += LISTED) {
         const u32 count = list_pivots(row_mask, column_mask, first, pivots, list);
-        patch.product(update.panel_of(row), update.pivot_tile(0, column), count,
-                      [&](u32 slot) { return list[slot]; });
-        applied += count;
+        applied += patch.product(update.panel_of(row), update.pivot_tile(0, column), count,
+                                 [&](u32 slot) { return list[slot]; });
     }
-    // A tile that no pivot can change is not even read.
+    // Rows that no pivot can change are not even read.
     if (applied == 0) return;
     patch.merge_into(update.row_tile(row, column));
-    if (threadIdx.x == 0) atomicAdd(update.applied, (u64)applied);
+    update.count(applied);
 }

@@ -50,9 +50,17 @@ struct alignas(4 * sizeof(Cell)) Quad {
     INLINE u32 cell(u32 i) const {
         return word[i / CELLS_PER_WORD] >> (i % CELLS_PER_WORD * CELL_BITS) & CELL_MASK;
     }
+
+    // Sets a cell that is still zero.
+    INLINE void join(u32 i, u32 cell) {
+        word[i / CELLS_PER_WORD] |= cell << (i % CELLS_PER_WORD * CELL_BITS);
+    }
 };
 
 // Four cells one above another in a column, each splatted, ready to be added to a Quad's words.
 struct alignas(16) Stack {
     u32 word[4];
+
+    // The cap is all ones, and no cell is above it.
+    INLINE bool has_path() const { return (word[0] & word[1] & word[2] & word[3]) != splat(CAP); }
 };

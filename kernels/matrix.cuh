@@ -5,15 +5,15 @@
 
 // Block (x, y) sets tile (x, y) to "no path", with zeros on the diagonal.
 KERNEL clear_matrix(Quad* matrix, u32 tiles) {
-    Patch patch;
-    patch.fill(CAP);
-    if (blockIdx.x == blockIdx.y) {
-        patch.each([&](Quad& cells, u32 r, u32 q) {
-            const u32 c = r % 4, others = ~(CELL_MASK << (c % CELLS_PER_WORD * CELL_BITS));
-            if (Patch::row(r) / 4 == Patch::quad(q)) cells.word[c / CELLS_PER_WORD] &= others;
-        });
+    const Place place(matrix, tiles, blockIdx.x, blockIdx.y);
+    ROLLED for (u32 row = warp(); row < TILE; row += WARPS) {
+        Quad cells = {};
+        UNROLLED for (u32 c = 0; c < 4; c++) {
+            const bool diagonal = blockIdx.x == blockIdx.y && 4 * lane() + c == row;
+            cells.join(c, diagonal ? 0 : CAP);
+        }
+        place.at(row, lane()) = cells;
     }
-    patch.store(Place(matrix, tiles, blockIdx.x, blockIdx.y));
 }
 
 struct Edge {

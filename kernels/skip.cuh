@@ -8,7 +8,8 @@
 //      `---> ...  hub  ... ---->'
 //
 // Pivot k matters to a tile only if its column is alive in one of the tile's 128 rows, and its row
-// in one of the tile's 128 columns. Poor hubs cost time, never exactness.
+// in one of the tile's 128 columns; each warp then asks again for its own 16 rows (`plan_turns`).
+// Poor hubs cost time, never exactness.
 #pragma once
 
 #include "update.cuh"
@@ -18,13 +19,12 @@ INLINE Patch live_cells(const Update& update, Place place, u32 row, u32 column) 
     Patch patch;
     patch.fill(CAP - 1);
     const Place from_hubs(update.from_hubs, update.tiles, 0, column);
-    patch.product(update.to_hubs + row * HUBS * QUADS, from_hubs, HUBS);
+    update.count(patch.product(update.to_hubs + row * HUBS * QUADS, from_hubs, HUBS));
     patch.each([&](Quad& bounds, u32 r, u32 q) {
         const Quad cells = place.at(Patch::row(r), Patch::quad(q));
         Quad live = {};
         UNROLLED for (u32 c = 0; c < 4; c++) {
-            const u32 cell = cells.cell(c) <= bounds.cell(c) ? cells.cell(c) : CAP;
-            live.word[c / CELLS_PER_WORD] |= cell << (c % CELLS_PER_WORD * CELL_BITS);
+            live.join(c, cells.cell(c) <= bounds.cell(c) ? cells.cell(c) : CAP);
         }
         bounds = live;
     });
@@ -54,7 +54,7 @@ KERNEL pack_columns(Update update) {
             UNROLLED for (u32 half = 0; half < 2; half++) {
                 const Stack stack = patch.stack(half, q, c);
                 panel[(4 * Patch::quad(q) + c) * QUADS + half * (QUADS / 2) + thread_y()] = stack;
-                UNROLLED for (u32 r = 0; r < 4; r++) bits[q] |= (stack.word[r] != splat(CAP)) << c;
+                bits[q] |= stack.has_path() << c;
             }
         }
     }
@@ -80,7 +80,6 @@ enum : u32 { LISTED = 32 * WARP };
 
 // Lists those of the pivots from `first` on that are in both masks, and returns how many there are.
 INLINE u32 list_pivots(const u32* mask_a, const u32* mask_b, u32 first, u32 end, u32* list) {
-    constexpr u32 ALL = ~0u;
     const u32 index = first / 32 + lane();
     const u32 word = index < end / 32 ? mask_a[index] & mask_b[index] : 0;
     // Every warp works out the same running total, which saves a barrier.

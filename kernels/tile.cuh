@@ -22,6 +22,7 @@ enum : u32 { QUADS = TILE / 4 };
 enum : u32 { THREADS = 256 };
 enum : u32 { WARP = 32 };
 enum : u32 { WARPS = THREADS / WARP };
+enum : u32 { ALL = ~0u };
 // Pivots in shared memory at a time: 16 KB, so that two blocks fit on any multiprocessor, and one
 // computes while the other loads.
 enum : u32 { STAGED = 16 };
@@ -37,7 +38,42 @@ INLINE u32 warp() { return threadIdx.x / WARP; }
 struct Pivot {
     Stack column[QUADS];
     Quad row[QUADS];
+
+    // The bytes from a thread's first Stack to its first Quad.
+    static INLINE u32 stack_to_quad() {
+        return (QUADS - thread_y()) * sizeof(Stack) + thread_x() * sizeof(Quad);
+    }
 };
+
+// Addresses in shared memory take 32 bits.
+INLINE u32 address_of(const void* shared) { return __cvta_generic_to_shared(shared); }
+
+template <typename T>
+INLINE const T* at_address(u32 address) {
+    return (const T*)__cvta_shared_to_generic(address);
+}
+
+// The pivots of one pass of the inner loop: where a thread finds its first Stack of each.
+struct alignas(4 * TOGETHER) Turn {
+    u32 stacks[TOGETHER];
+};
+
+// A warp owns only 16 of the tile's rows, and a pivot that none of them reaches cannot change them.
+// This puts the other pivots first in the agenda, and returns how many turns they fill. The 16
+// threads with one y share an agenda, and each of them places one pivot.
+INLINE u32 plan_turns(const Pivot* staged, const u32* reached, Turn* agenda) {
+    static_assert(STAGED == 16, "a thread for each staged pivot");
+    // A warp has two values of y, and so two Stacks in each half of the tile.
+    const u32 own_stacks = 0x30003 << 2 * warp(), slot = thread_x();
+    const bool wanted = reached[slot] & own_stacks;
+    const u32 slots = __ballot_sync(ALL, wanted) & 0xffff;
+    const u32 before = __popc(slots & ((1 << slot) - 1));
+    const u32 place = wanted ? before : __popc(slots) + slot - before;
+    Turn& turn = agenda[place / TOGETHER];
+    turn.stacks[place % TOGETHER] = address_of(&staged[slot].column[thread_y()]);
+    __syncwarp();
+    return (__popc(slots) + TOGETHER - 1) / TOGETHER;
+}
 
 // Where a tile lies in global memory. Offsets are 64-bit: a matrix passes 4 GiB at V = 32768.
 struct Place {
@@ -98,15 +134,18 @@ struct Patch {
     }
 
     // d(i, j) = min(d(i, j), d(i, k) + d(k, j)) for N pivots k. With two, sm_61 needs only three
-    // instructions for two relaxations, because it has a minimum of three operands.
+    // instructions for two relaxations, because it has a minimum of three operands. Each `Pivot` is
+    // given by the address of this thread's first Stack, which leaves one addition to find the rest.
     template <u32 N>
-    INLINE void relax(const Pivot* pivots) {
+    INLINE void relax(const u32 (&stacks)[N]) {
         Stack to_pivot[N][2];
         Quad from_pivot[N][2];
         UNROLLED for (u32 k = 0; k < N; k++) {
+            const Stack* column = at_address<Stack>(stacks[k]);
+            const Quad* row = at_address<Quad>(stacks[k] + Pivot::stack_to_quad());
             UNROLLED for (u32 half = 0; half < 2; half++) {
-                to_pivot[k][half] = pivots[k].column[half * (QUADS / 2) + thread_y()];
-                from_pivot[k][half] = pivots[k].row[quad(half)];
+                to_pivot[k][half] = column[half * (QUADS / 2)];
+                from_pivot[k][half] = row[half * (QUADS / 2)];
             }
         }
         each([&](Quad& mine, u32 r, u32 q) {
@@ -119,11 +158,17 @@ struct Patch {
         });
     }
 
-    // Relaxes through the pivots `pick(0)` to `pick(count - 1)`. Pivot k's column is the k-th run
-    // of 32 Stacks in `columns`, and its row is row k of `rows`. It ends with a barrier.
+    // Relaxes through the pivots `pick(0)` to `pick(count - 1)`, and returns how many of them this
+    // warp had to apply. Pivot k's column is the k-th run of 32 Stacks in `columns`, and its row is
+    // row k of `rows`. It ends with a barrier.
     template <typename Pick>
-    INLINE void product(const Stack* columns, Place rows, u32 count, Pick pick) {
+    INLINE u32 product(const Stack* columns, Place rows, u32 count, Pick pick) {
         __shared__ Pivot staged[STAGED];
+        // For each staged pivot, a bit for each Stack that has a path to it.
+        __shared__ u32 reached[STAGED];
+        __shared__ Turn agendas[THREADS / 16][STAGED / TOGETHER];
+        Turn* agenda = agendas[thread_y()];
+        u32 applied = 0;
         ROLLED for (u32 first = 0; first < count; first += STAGED) {
             UNROLLED for (u32 pass = 0; pass < STAGED / WARPS; pass++) {
                 // The last pivot fills any spare slots; using it twice changes nothing.
@@ -132,17 +177,23 @@ struct Patch {
                 const Quad row = rows.at(k, lane());
                 staged[slot].column[lane()] = column;
                 staged[slot].row[lane()] = row;
+                const u32 stacks = __ballot_sync(ALL, first + slot < count && column.has_path());
+                if (lane() == 0) reached[slot] = stacks;
             }
             __syncthreads();
-            const u32 slots = min(STAGED, count - first);
-            ROLLED for (u32 slot = 0; slot < slots; slot += TOGETHER) {
-                relax<TOGETHER>(&staged[slot]);
+            const u32 turns = plan_turns(staged, reached, agenda);
+            const u32 end = address_of(agenda + turns);
+            ROLLED for (u32 turn = address_of(agenda); turn != end; turn += sizeof(Turn)) {
+                const Turn next = *at_address<Turn>(turn);
+                relax(next.stacks);
             }
+            applied += turns * TOGETHER;
             __syncthreads();
         }
+        return applied;
     }
 
-    INLINE void product(const Stack* columns, Place rows, u32 count) {
-        product(columns, rows, count, [](u32 k) { return k; });
+    INLINE u32 product(const Stack* columns, Place rows, u32 count) {
+        return product(columns, rows, count, [](u32 k) { return k; });
     }
 };

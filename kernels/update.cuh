@@ -29,8 +29,7 @@ struct Update {
     // The lengths of some paths to and from the hubs, laid out like a panel and like pivot rows.
     const Stack* to_hubs;
     Quad* from_hubs;
-    // Counts the pivots that phase 3 applies to tiles.
-    u64* applied;
+    u64* relaxations;
     u32 tiles;
     u32 first_row;
     u32 first_pivot;
@@ -39,6 +38,11 @@ struct Update {
     INLINE Place row_tile(u32 row, u32 column) const { return Place(rows, tiles, row, column); }
     INLINE Place pivot_tile(u32 row, u32 column) const { return Place(pivots, tiles, row, column); }
     INLINE Stack* panel_of(u32 row) const { return panel + (u64)row * depth * TILE * QUADS; }
+
+    // Counts, for `--stats`, the work of a warp that has applied this many pivots.
+    INLINE void count(u32 applied) const {
+        if (lane() == 0) atomicAdd(relaxations, (u64)applied * (TILE * TILE / WARPS));
+    }
 
     // Each mask starts on a 32-byte sector.
     INLINE u64 mask_of(u32 tile) const { return (u64)tile * ((depth + 1) / 2 * 2 * MASK_WORDS); }

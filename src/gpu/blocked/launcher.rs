@@ -167,17 +167,8 @@ impl Launcher {
 
     /// The relaxations that the kernels have done, once they finish.
     pub fn relaxations(&self) -> Result<u64> {
-        let mut applied = [0u64];
-        self.scratch[5].download(&self.stream, &mut applied)?;
-        let layout = &self.layout;
-        // Phases 1 and 2 skip nothing. Finding the live cells of a tile costs a pivot a hub.
-        let unskipped = |pivots: &Range<usize>| {
-            let (depth, tiles) = (pivots.len(), layout.tiles());
-            let closing = (tiles + depth - 1) * TILE + (2 * depth + tiles) * HUBS;
-            let others = if depth < tiles { 2 * tiles - depth } else { 0 };
-            (depth * (closing + others * HUBS)) as u64
-        };
-        let fixed: u64 = layout.pivot_bands().iter().map(unskipped).sum();
-        Ok((applied[0] + fixed) * (TILE * TILE) as u64)
+        let mut count = [0u64];
+        self.scratch[5].download(&self.stream, &mut count)?;
+        Ok(count[0])
     }
 }
