@@ -109,7 +109,7 @@ impl Layout {
 
     /// The size of a band of `height` whole rows of tiles.
     pub fn band_bytes(&self, height: usize) -> u64 {
-        (height * TILE) as u64 * (self.side() * self.lanes.bytes()) as u64
+        ((height * TILE) as u64).saturating_mul((self.side() * self.lanes.bytes()) as u64)
     }
 
     /// The sizes of the panel, the two sets of masks, the two tables of hubs, and the counter.

@@ -1,0 +1,110 @@
+//! Addresses past 2³² bytes. A graph of 256 vertices is put in the last two tiles of a matrix of
+//! 45,056 a side, and only the blocks of those tiles run. Nothing else is ever written, so an
+//! offset that wrapped round would read uninitialised memory.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use cuda_sim::{Launch, Memory, Module};
+
+use crate::support::{oracle, random_graph};
+
+struct Corner {
+    module: Module,
+    memory: Memory,
+    highest_offset: u64,
+}
+
+impl Corner {
+    fn upload(&mut self, words: &[u32]) -> u64 {
+        let address = self.memory.allocate(size_of_val(words));
+        self.memory.write(address, cast_slice(words)).unwrap();
+        address
+    }
+
+    /// Runs the blocks in the last `count` columns and rows of `grid`.
+    fn run(&mut self, kernel: &str, grid: [u32; 2], count: [u32; 2], arguments: &[u64]) {
+        let [xs, ys] = [0, 1].map(|axis| grid[axis] - count[axis]..grid[axis]);
+        let blocks = xs.flat_map(|x| ys.clone().map(move |y| [x, y, 0]));
+        let kernel = self.module.kernel(kernel).unwrap();
+        let launch = Launch::new(kernel, [grid[0], grid[1], 1], [256, 1, 1], arguments).unwrap();
+        let counts = launch.run_blocks(&mut self.memory, blocks).unwrap();
+        self.highest_offset = self.highest_offset.max(counts.highest_offset);
+    }
+}
+
+fn solve_in_the_corner(ptx: &str, cell_bytes: u64, tiles: u32) {
+    let mut gpu = Corner {
+        module: Module::parse(ptx).unwrap(),
+        memory: Memory::default(),
+        highest_offset: 0,
+    };
+    let graph = random_graph(1, 256, 2500, 1000);
+    let (side, last) = (128 * tiles, tiles - 1);
+    let row_bytes = 128 * u64::from(side) * cell_bytes;
+    let matrix_bytes = row_bytes * u64::from(tiles);
+    let matrix = gpu.memory.allocate(matrix_bytes as usize);
+    let position = gpu.upload(&(side - 256..side).collect::<Vec<_>>());
+    let edges = gpu.upload(cast_slice(graph.edges()));
+    let no_path = if cell_bytes == 2 {
+        0x7fff_7fff
+    } else {
+        apsp::NO_PATH
+    };
+    let no_hubs = gpu.upload(&vec![no_path; 32 * side as usize]);
+    let panel = gpu.memory.allocate(tiles as usize * 128 * 128 * 4);
+    let [row_masks, column_masks, count] =
+        [8 * tiles, 4 * tiles * tiles, 2].map(|words| gpu.upload(&vec![0; words as usize]));
+    let update = |first_row: u32, first_pivot: u32, depth: u32| {
+        let [rows, pivots] = [first_row, first_pivot].map(|t| matrix + u64::from(t) * row_bytes);
+        let pair = |low: u32, high: u32| u64::from(low) | u64::from(high) << 32;
+        let scratch = [panel, row_masks, column_masks, no_hubs, no_hubs, count];
+        let sizes = [pair(tiles, first_row), pair(first_pivot, depth)];
+        [&[rows, pivots][..], &scratch, &sizes].concat()
+    };
+
+    gpu.run("clear_matrix", [tiles; 2], [2; 2], &[matrix, tiles.into()]);
+    let arguments = [matrix, tiles.into(), position, edges, 2500];
+    gpu.run("add_edges", [10, 1], [10, 1], &arguments);
+
+    // The last row but one closes, and then ends a band of pivots that starts at row 0.
+    let closing = update(last - 1, last - 1, 1);
+    gpu.run("phase1_pivot", [1, 1], [1, 1], &closing);
+    gpu.run("pack_columns", [1, 1], [1, 1], &closing);
+    gpu.run("phase2_cross", [tiles, 1], [1, 1], &closing);
+    let deep = update(last, 0, last);
+    gpu.run("mark_rows", [last, tiles], [1, 2], &deep);
+    gpu.run("pack_columns", [1, last], [1, 1], &deep);
+    gpu.run("phase3_rest", [1, tiles], [1, 2], &deep);
+
+    // The last round, in a band of rows that starts at row 0.
+    let tall = update(0, last, 1);
+    gpu.run("phase1_pivot", [1, 1], [1, 1], &tall);
+    gpu.run("pack_columns", [tiles, 1], [2, 1], &tall);
+    gpu.run("phase2_cross", [tiles, 1], [2, 1], &tall);
+    gpu.run("phase2_cross", [2 * tiles, 1], [2, 1], &tall);
+    gpu.run("mark_rows", [1, tiles], [1, 2], &tall);
+    gpu.run("pack_columns", [tiles, 1], [2, 1], &tall);
+    gpu.run("phase3_rest", [tiles; 2], [2; 2], &tall);
+
+    let sources = gpu.upload(&(0..256).collect::<Vec<_>>());
+    let mut distances = vec![0; 256 * 256];
+    let out = gpu.upload(&distances);
+    let arguments = [matrix, tiles.into(), position, sources, 256, out];
+    gpu.run("gather_rows", [1, 256], [1, 256], &arguments);
+    let bytes = cast_slice_mut(&mut distances);
+    gpu.memory.read(out, bytes).unwrap();
+    assert!(distances == oracle(&graph).unwrap());
+    assert_eq!(gpu.highest_offset, matrix_bytes - cell_bytes);
+    assert!(gpu.highest_offset > 1 << 32);
+}
+
+#[test]
+fn the_last_tiles_of_the_largest_case_are_exact() {
+    solve_in_the_corner(include_str!("../../kernels/blocked.ptx"), 4, 352);
+}
+
+/// From 65,537 a side, the number of a cell passes 2³² as well.
+#[test]
+fn so_are_those_past_four_billion_cells() {
+    solve_in_the_corner(include_str!("../../kernels/blocked.ptx"), 4, 520);
+    solve_in_the_corner(include_str!("../../kernels/packed.ptx"), 2, 520);
+}

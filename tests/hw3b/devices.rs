@@ -1,0 +1,124 @@
+//! No GPU, an old one, a small one, and one that fails.
+
+use crate::run::*;
+use crate::support::rig::Rig;
+use crate::support::{graph, oracle, random_graph};
+
+#[test]
+fn without_a_usable_gpu_auto_says_why_and_cuda_fails() {
+    let graph = random_graph(1, 70, 300, 1000);
+    for (setting, reason) in [
+        (("DEVICES", "0"), "CUDA_ERROR_NO_DEVICE"),
+        (("DRIVER_VERSION", "11040"), "CUDA 11.8 (driver 520)"),
+        (("CAPABILITY", "5.2"), "6.1 or later"),
+    ] {
+        let rig = Rig::new(&graph);
+        let note = stderr_of(hw3b(&rig, "in out", &[setting]));
+        assert!(note.contains(reason) && note.ends_with("using the CPU\n"));
+        assert_eq!(note.lines().count(), 1, "{note}");
+        assert!(rig.cells("out") == oracle(&graph).unwrap());
+        assert_fails(&rig, hw3b(&rig, "in out --device cuda", &[setting]), reason);
+    }
+}
+
+/// Whatever driver this machine has, or none.
+#[test]
+fn auto_works_without_the_stand_in() {
+    let graph = random_graph(2, 140, 600, 1000);
+    let rig = Rig::new(&graph);
+    let mut command = hw3b(&rig, "in out", &[]);
+    command.env_remove("LD_LIBRARY_PATH");
+    assert!(stderr_of(command).lines().count() <= 1);
+    assert!(rig.cells("out") == oracle(&graph).unwrap());
+}
+
+#[test]
+fn the_cpu_is_silent_and_leaves_the_driver_alone() {
+    let graph = random_graph(3, 70, 300, 1000);
+    let rig = Rig::new(&graph);
+    assert_eq!(stderr_of(hw3b(&rig, "in out --device cpu", &[])), "");
+    assert!(rig.cells("out") == oracle(&graph).unwrap());
+    assert!(!rig.path("report").exists());
+}
+
+#[test]
+fn bad_input_and_bad_usage_are_refused() {
+    let rig = Rig::new(&graph(1, &[]));
+    for flags in ["--device-memory lots", "--device tpu", "--algorithm x"] {
+        hw3b(&rig, &format!("in out {flags}"), &[]).assert().code(2);
+    }
+    std::fs::write(
+        rig.path("in"),
+        [2, 1, 0, 7, 5].map(i32::to_le_bytes).concat(),
+    )
+    .unwrap();
+    for settings in [&[][..], &[("DEVICES", "0")]] {
+        let command = hw3b(&rig, "in out", settings);
+        assert_fails(&rig, command, "edge 0 has destination 7");
+    }
+}
+
+#[test]
+fn a_small_budget_is_told_exactly_what_is_needed() {
+    for vertices in [1, 129, 1153] {
+        let rig = Rig::new(&graph(vertices, &[]));
+        let within = |bytes| hw3b(&rig, &format!("in out --device-memory {bytes}"), &[DRY]);
+        let message = assert_fails(&rig, within(0), "of GPU memory, but only 0");
+        let needed = number_after(&message, "needs");
+        assert_fails(&rig, within(needed - 1), "of GPU memory");
+        stderr_of(within(needed));
+        assert_eq!(rig.report()["peak_device_bytes"], needed);
+    }
+}
+
+#[test]
+fn a_matrix_too_large_for_the_host_too_is_refused() {
+    for (vertices, resource) in [(3_000_000, "of memory"), (i32::MAX as usize, "GPU memory")] {
+        let rig = Rig::new(&graph(vertices, &[]));
+        assert_fails(&rig, hw3b(&rig, "in /dev/null", &[DRY]), resource);
+    }
+}
+
+/// Makes each call to the driver fail in turn.
+fn fail_every_call(flags: &str) {
+    let rig = Rig::new(&random_graph(4, 257, 200, 1000));
+    let arguments = format!("in out {flags}");
+    stderr_of(hw3b(&rig, &arguments, &[DRY]));
+    let calls = rig.report()["calls"].as_object().unwrap().clone();
+    assert!(calls.len() > 20);
+    for (function, count) in calls {
+        let count = count.as_u64().unwrap();
+        // cudarc makes this call before each other one, so a sample of them will do.
+        let step = if function == "cuCtxGetCurrent" { 7 } else { 1 };
+        for call in (1..=count).step_by(step) {
+            let failure = format!("{function}:{call}");
+            std::fs::write(rig.path("out"), "older").unwrap();
+            let mut command = hw3b(&rig, &arguments, &[DRY, ("FAIL", &failure)]);
+            let outcome = command.output().unwrap();
+            let stderr = String::from_utf8_lossy(&outcome.stderr);
+            assert_eq!(rig.report()["failed"], function);
+            // Letting go of the device comes after the last row, and can no longer spoil any.
+            let is_farewell = match function.as_str() {
+                "cuCtxGetCurrent" => call + 2 > count,
+                "cuStreamDestroy" | "cuDevicePrimaryCtxRelease" => call == count,
+                _ => false,
+            };
+            if !is_farewell {
+                assert_eq!(outcome.status.code(), Some(1), "{failure}: {stderr}");
+                assert!(stderr.starts_with("hw3b: the GPU failed: "), "{stderr}");
+                assert_eq!(stderr.lines().count(), 1, "{failure}: {stderr}");
+                assert_nothing_written(&rig);
+            }
+        }
+    }
+}
+
+#[test]
+fn any_failure_with_the_matrix_on_the_device_is_an_error() {
+    fail_every_call("");
+}
+
+#[test]
+fn any_failure_while_streaming_is_an_error() {
+    fail_every_call("--device-memory 600K");
+}

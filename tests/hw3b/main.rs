@@ -1,0 +1,12 @@
+//! The real hw3b and its shipped PTX, on the stand-in driver.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod addressing;
+mod answers;
+mod devices;
+mod lanes;
+mod mutants;
+mod run;
+mod scale;
