@@ -57,8 +57,6 @@ enum Command {
     Doctor(doctor::Args),
     #[command(flatten)]
     Course(course::Command),
-    #[command(name = executor::SUBCOMMAND, hide = true)]
-    ExecuteJob,
 }
 
 fn main() -> ExitCode {
@@ -69,19 +67,24 @@ fn main() -> ExitCode {
 }
 
 fn dispatch(arguments: Vec<OsString>) -> Result<ExitCode> {
-    if let [_, input, output, flag] = &arguments[..]
-        && flag == t_seq::FLAG
-    {
-        return t_seq::solve_sequentially(input.as_ref(), output.as_ref())
-            .map(|()| ExitCode::SUCCESS);
+    // The two ways in which the judge calls itself. They stay out of the help and the completions.
+    match &arguments[..] {
+        [_, word] if word == executor::SUBCOMMAND => return Ok(executor::serve()),
+        [_, input, output, flag] if flag == t_seq::FLAG => {
+            t_seq::solve_sequentially(input.as_ref(), output.as_ref())?;
+            return Ok(ExitCode::SUCCESS);
+        }
+        _ => {}
     }
+    // SAFETY: ignoring a signal installs no handler. Past `ulimit -f`, a write now fails with an
+    // error instead of killing the judge.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     match parse(&arguments) {
         Command::Run(args) => commands::run::run(args),
         Command::Shrink(args) => commands::shrink::run(args),
         Command::CheckSuite(args) => commands::check_suite::run(args),
         Command::Doctor(args) => doctor::run(args),
         Command::Course(command) => course::run(command),
-        Command::ExecuteJob => Ok(executor::serve()),
     }
 }
 
@@ -91,12 +94,8 @@ fn parse(arguments: &[OsString]) -> Command {
         .first()
         .and_then(|path| Path::new(path).file_name());
     let is_called_for = |part: &Part| name.is_some_and(|name| *name == *format!("{part}-judge"));
-    // The executor may start this program by whichever name it has.
-    let is_job = arguments
-        .get(1)
-        .is_some_and(|first| first == executor::SUBCOMMAND);
     match Part::ALL.into_iter().find(is_called_for) {
-        Some(part) if !is_job => Command::Run(commands::run::parse_as_alias(part, arguments)),
-        _ => apsp::cli::parse::<Cli>().command,
+        Some(part) => Command::Run(commands::run::parse_as_alias(part, arguments)),
+        None => apsp::cli::parse::<Cli>().command,
     }
 }

@@ -30,7 +30,7 @@ impl Judge<'_> {
         let judged = results.iter().filter(|case| is_scored(case.ladder)).count();
         if judged < scored {
             notes.push(format!(
-                "The score covers only {judged} of the suite's {scored} cases."
+                "The score covers only {judged} of the suite's {scored} cases; the others cost nothing."
             ));
         }
         let has_ladder = self.suite.cases(self.part).any(|case| case.ladder);

@@ -114,6 +114,7 @@ fn an_internal_error_costs_nothing_and_exits_2() {
     let report = hw3b(3, &[Broken, Right(1.0), Wrong]);
     assert_eq!((report.score, report.exit_code()), (28.0, 2));
     assert_eq!(report.cases[0].feedback, ["the node is down"]);
+    assert!(report::terminal::summary(&report).ends_with("score: 28 / 30 (provisional)"));
 }
 
 #[test]

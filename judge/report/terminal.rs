@@ -80,6 +80,14 @@ pub fn summary(report: &Report) -> String {
         };
         lines.push(format!("performance: largest V = {largest}, {points}"));
     }
-    lines.push(format!("score: {} / {}", report.score, report.max_score));
+    let caveat = if report.has_internal_error() {
+        " (provisional)"
+    } else {
+        ""
+    };
+    lines.push(format!(
+        "score: {} / {}{caveat}",
+        report.score, report.max_score
+    ));
     lines.join("\n")
 }

@@ -120,3 +120,24 @@ fn a_broken_compiler_is_not_the_students_fault() {
     .has("g++ cannot build even an empty program");
     assert_eq!(class.runs(), 0);
 }
+
+#[test]
+fn a_write_that_fails_loses_no_submission_and_no_older_file() {
+    let class = Class::new();
+    let without_room = |line: &str| {
+        let mut shell = class.command("sh", "-c ulimit~-f~0;~exec~\"$@\" sh");
+        run(2, shell.arg(JUDGE).args(line.split(' ')))
+    };
+    class.source("work", "hw3a.c", RIGHT);
+    without_room("submit -C work").has("NOT handed in");
+    assert!(class.dropped().is_empty());
+
+    class.submit(0, RIGHT);
+    without_room("grade").has("cannot write");
+    assert_eq!(class.dropped().len(), 1);
+    class.judge(0, "grade").has("30 / 30");
+
+    class.write("grades.csv", "older");
+    without_room("export -o grades.csv").has("cannot write");
+    assert_eq!(class.read("grades.csv"), "older");
+}
