@@ -8,7 +8,7 @@ use std::sync::Arc;
 use bytemuck::Pod;
 use cudarc::driver::{CudaContext, CudaEvent, CudaStream, result, sys};
 
-use crate::Result;
+use crate::{Error, Result};
 
 /// An address on the device.
 pub type Address = sys::CUdeviceptr;
@@ -23,10 +23,18 @@ pub struct Buffer {
 impl Buffer {
     pub fn new(context: &Arc<CudaContext>, bytes: u64) -> Result<Self> {
         context.bind_to_thread()?;
+        // SAFETY: the host never reads this memory except through checked copies.
+        let start = unsafe { result::malloc_sync(bytes as usize) }.map_err(|cause| {
+            // The driver does not promise all that it calls free, and others may share the card.
+            let advice = match cause.0 {
+                sys::CUresult::CUDA_ERROR_OUT_OF_MEMORY => "; try a smaller --device-memory",
+                _ => "",
+            };
+            Error::Gpu(format!("{}{advice}", Error::from(cause)))
+        })?;
         Ok(Self {
             context: Arc::clone(context),
-            // SAFETY: the host never reads this memory except through checked copies.
-            start: unsafe { result::malloc_sync(bytes as usize) }?,
+            start,
             bytes,
         })
     }

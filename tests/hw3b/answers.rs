@@ -51,13 +51,21 @@ fn deep_bands_match_the_oracle() {
     assert_eq!(number_after(&stats, "bands of pivots:"), 5);
 }
 
+/// Phase 3 lists 1024 pivots at a time, and these bands have 1152.
+#[test]
+fn bands_deeper_than_one_list_are_exact() {
+    let graph = random_graph(6, 2304, 3400, 10);
+    let stats = assert_exact(&graph, "--device-memory 8M", &[HOPPER]);
+    assert_eq!(number_after(&stats, "bands of pivots:"), 2);
+}
+
 #[test]
 fn two_megabytes_solve_1153_vertices() {
     let graph = random_graph(3, 1153, 3000, 1000);
     let rig = Rig::new(&graph);
     let stats = stderr_of(hw3b(&rig, "in out --device-memory 2M --stats", &[]));
     assert!(stats.contains("streamed from the host"), "{stats}");
-    assert!(rig.cells("out") == oracle(&graph).unwrap());
+    assert!(rig.cells("out") == expected(&graph));
     assert!(rig.report()["peak_device_bytes"].as_u64().unwrap() <= 2 << 20);
 }
 

@@ -79,6 +79,13 @@ fn a_matrix_too_large_for_the_host_too_is_refused() {
     }
 }
 
+#[test]
+fn memory_that_was_free_and_is_gone_gets_advice() {
+    let rig = Rig::new(&graph(9, &[]));
+    let command = hw3b(&rig, "in out", &[("FAIL", "cuMemAlloc:7")]);
+    assert_fails(&rig, command, "try a smaller --device-memory");
+}
+
 /// Makes each call to the driver fail in turn.
 fn fail_every_call(flags: &str) {
     let rig = Rig::new(&random_graph(4, 257, 200, 1000));

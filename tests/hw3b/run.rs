@@ -1,6 +1,8 @@
 //! Running hw3b on a card of the test's choosing.
 
 use apsp::Graph;
+use apsp::cpu::dijkstra::distances_from;
+use apsp::graph::csr::Csr;
 use assert_cmd::Command;
 
 use crate::support::oracle;
@@ -29,12 +31,22 @@ pub fn stderr_of(mut command: Command) -> String {
     String::from_utf8_lossy(&outcome.get_output().stderr).into_owned()
 }
 
+/// The oracle's distances; or, where it would take seconds, those of Dijkstra's algorithm.
+pub fn expected(graph: &Graph) -> Vec<u32> {
+    if graph.vertices() < 500 {
+        return oracle(graph).unwrap();
+    }
+    let csr = Csr::forward(graph).unwrap();
+    let rows = (0..graph.vertices()).map(|source| distances_from(&csr, source));
+    rows.flatten().collect()
+}
+
 /// Checks hw3b against the oracle, and returns what `--stats` printed.
 pub fn assert_exact(graph: &Graph, flags: &str, settings: Settings) -> String {
     let rig = Rig::new(graph);
     let arguments = format!("in out --device cuda --stats {flags}");
     let stats = stderr_of(hw3b(&rig, &arguments, settings));
-    let is_exact = rig.cells("out") == oracle(graph).unwrap();
+    let is_exact = rig.cells("out") == expected(graph);
     assert!(is_exact, "{graph:?} {flags} {settings:?}\n{stats}");
     stats
 }

@@ -4,6 +4,9 @@
 //! paths cross the few central vertices, so if those come last, most cells stay dead until the
 //! last rounds. Nothing here can make a distance wrong, as long as the hubs' paths are real.
 
+use std::cmp::Reverse;
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::layout::TILE;
@@ -61,7 +64,7 @@ impl Order {
     }
 
     /// The vertices whose rows lie in these rows of tiles.
-    pub fn in_band(&self, band: &std::ops::Range<usize>) -> &[u32] {
+    pub fn in_band(&self, band: &Range<usize>) -> &[u32] {
         let padding = self.vertices.len().next_multiple_of(TILE) - self.vertices.len();
         &self.vertices[(band.start * TILE).saturating_sub(padding)..band.end * TILE - padding]
     }
@@ -73,7 +76,7 @@ fn remotest_first(hubs: &[Hub]) -> Vec<u32> {
         hubs.iter().map(trip).sum()
     };
     let mut vertices: Vec<u32> = (0..hubs[0].to.len() as u32).collect();
-    vertices.sort_by_cached_key(|&vertex| std::cmp::Reverse(round_trips(vertex as usize)));
+    vertices.sort_by_cached_key(|&vertex| Reverse(round_trips(vertex as usize)));
     vertices
 }
 

@@ -7,6 +7,8 @@
 //! ```
 
 use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
 
 use cudarc::driver::{CudaEvent, CudaStream, PushKernelArg};
 
@@ -27,6 +29,7 @@ struct Matrix<'a> {
     sources: Buffer,
     staging: Buffer,
     staged_rows: usize,
+    copies: Arc<CudaStream>,
 }
 
 pub fn solve(
@@ -36,8 +39,8 @@ pub fn solve(
     order: &Order,
     output: &mut Output,
 ) -> Result<()> {
-    let layout = &launcher.layout;
-    let allocate = |bytes| Buffer::new(launcher.stream.context(), bytes);
+    let (layout, context) = (&launcher.layout, launcher.stream.context());
+    let allocate = |bytes| Buffer::new(context, bytes);
     let matrix = Matrix {
         launcher,
         cells: allocate(layout.band_bytes(layout.tiles()))?,
@@ -45,7 +48,12 @@ pub fn solve(
         sources: allocate(4 * layout.vertices as u64)?,
         staging: allocate(layout.staging_bytes(staged_rows))?,
         staged_rows,
+        // At equal priority, a gather would wait for all the blocks of a long phase 3 to start.
+        copies: context.new_stream_with_priority(-1)?,
     };
+    // Pinning memory may wait for the whole device, so it comes before any kernel.
+    let pin = |_| Pinned::new(context, staged_rows * layout.vertices);
+    let buffers = (0..PINNED_BUFFERS).map(pin).collect::<Result<_>>()?;
     matrix.position.upload(&launcher.stream, &order.position)?;
     let bands = layout.pivot_bands();
     let last = bands.last().expect("a graph has a vertex");
@@ -55,8 +63,7 @@ pub fn solve(
     matrix.sources.upload(&launcher.stream, &groups.concat())?;
     matrix.build(graph.edges())?;
 
-    let band =
-        |tiles: &std::ops::Range<_>| Band::new(layout, &matrix.cells, tiles.start, tiles.clone());
+    let band = |tiles: &Range<_>| Band::new(layout, &matrix.cells, tiles.start, tiles.clone());
     let mut finished = Vec::new();
     for tiles in &bands {
         let (earlier, pivots) = (launcher.mark()?, band(tiles));
@@ -72,7 +79,7 @@ pub fn solve(
         earlier.synchronize()?;
         output.progress(tiles.start, layout.tiles());
     }
-    matrix.download(&groups, &finished, output)
+    matrix.download(&groups, &finished, buffers, output)
 }
 
 impl Matrix<'_> {
@@ -108,45 +115,41 @@ impl Matrix<'_> {
         &self,
         groups: &[Vec<u32>],
         finished: &[CudaEvent],
+        buffers: Vec<Pinned>,
         output: &mut Output,
     ) -> Result<()> {
-        let (context, vertices) = (
-            self.launcher.stream.context(),
-            self.launcher.layout.vertices,
-        );
-        // At equal priority, a gather would wait for all the blocks of a long phase 3 to start.
-        let stream = context.new_stream_with_priority(-1)?;
-        let mut flying: VecDeque<(Pinned, &[u32])> = VecDeque::new();
+        // Each buffer, oldest first, with the sources whose rows are on their way to it.
+        let mut ring: VecDeque<(Pinned, &[u32])> = buffers
+            .into_iter()
+            .map(|pinned| (pinned, &[][..]))
+            .collect();
         let mut first = 0;
         for (group, finished) in groups.iter().zip(finished) {
-            stream.wait(finished)?;
+            self.copies.wait(finished)?;
             for sources in group.chunks(self.staged_rows) {
-                let mut pinned = match flying.len() {
-                    ..PINNED_BUFFERS => Pinned::new(context, self.staged_rows * vertices)?,
-                    _ => {
-                        let (pinned, sources) = flying.pop_front().expect("it is full");
-                        output.put(sources, pinned.wait()?)?;
-                        pinned
-                    }
-                };
-                self.gather(&stream, first, sources.len())?;
-                pinned.request(&stream, &self.staging, sources.len() * vertices)?;
-                flying.push_back((pinned, sources));
+                let (mut pinned, earlier) = ring.pop_front().expect("it is never empty");
+                output.put(earlier, pinned.wait()?)?;
+                self.gather(first, sources.len())?;
+                let count = sources.len() * self.launcher.layout.vertices;
+                pinned.request(&self.copies, &self.staging, count)?;
+                ring.push_back((pinned, sources));
                 first += sources.len();
             }
         }
-        let mut rest = flying.iter();
+        let mut rest = ring.iter();
         rest.try_for_each(|(pinned, sources)| output.put(sources, pinned.wait()?))
     }
 
     /// Queues the rows of `count` sources, from the `first`, into the staging buffer.
-    fn gather(&self, stream: &CudaStream, first: usize, count: usize) -> Result<()> {
+    fn gather(&self, first: usize, count: usize) -> Result<()> {
         let layout = &self.launcher.layout;
         let (cells, tiles) = (self.cells.start(), layout.tiles() as u32);
         let (position, vertices) = (self.position.start(), layout.vertices as u32);
         let sources = self.sources.part(4 * first as u64, 4 * count as u64);
         let out = self.staging.part(0, 4 * (count * layout.vertices) as u64);
-        let mut gather = stream.launch_builder(&self.launcher.kernels.gather_rows);
+        let mut gather = self
+            .copies
+            .launch_builder(&self.launcher.kernels.gather_rows);
         gather.arg(&cells).arg(&tiles).arg(&position);
         gather.arg(&sources).arg(&vertices).arg(&out);
         // SAFETY: the arguments are the kernel's, and `part` has checked both ranges.

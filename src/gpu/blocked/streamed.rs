@@ -45,7 +45,7 @@ pub fn solve(
         let mut bands = vec![tiles.clone()];
         bands.extend(layout.row_bands(&tiles));
         let is_last = tiles.end == layout.tiles();
-        let groups = is_last.then(|| output.groups(order, &bands));
+        let groups = is_last.then(|| spread_first(output.groups(order, &bands)));
         let pivots = Band::new(layout, &pivot_buffer, 0, tiles);
         let buffer_of = |index: usize| match index {
             0 => &pivot_buffer,
@@ -72,6 +72,17 @@ pub fn solve(
         }
     }
     Ok(())
+}
+
+/// The pivots' own rows finish first, and may be half the file. Written all at once, they would
+/// leave the GPU idle, so each group takes a share of them.
+fn spread_first(mut groups: Vec<Vec<u32>>) -> Vec<Vec<u32>> {
+    let first = std::mem::take(&mut groups[0]);
+    let shares = first.chunks(first.len().div_ceil(groups.len()).max(1));
+    for (group, share) in groups.iter_mut().zip(shares) {
+        group.extend(share);
+    }
+    groups
 }
 
 /// The matrix as the device has it: padded, reordered, and with cells of the kernels' width.
