@@ -29,6 +29,7 @@ struct Update {
     // The lengths of some paths to and from the hubs, laid out like a panel and like pivot rows.
     const Stack* to_hubs;
     Quad* from_hubs;
+    // A running total.
     u64* relaxations;
     u32 tiles;
     u32 first_row;

@@ -17,6 +17,11 @@ use crate::gpu::memory::{Address, Buffer, sleeping_event};
 /// Threads in a block of any kernel.
 pub const THREADS: usize = 256;
 
+/// The parts of the scratch memory that the host touches.
+const TO_HUBS: usize = 3;
+const FROM_HUBS: usize = 4;
+const COUNTER: usize = 5;
+
 pub struct Kernels {
     pub lanes: Lanes,
     pub clear_matrix: CudaFunction,
@@ -123,9 +128,9 @@ impl Launcher {
                 lanes.lower(&mut from_hubs, index * side + place, hub.from[vertex]);
             }
         }
-        scratch[3].upload(&stream, &to_hubs)?;
-        scratch[4].upload(&stream, &from_hubs)?;
-        scratch[5].upload(&stream, &[0u64])?;
+        scratch[TO_HUBS].upload(&stream, &to_hubs)?;
+        scratch[FROM_HUBS].upload(&stream, &from_hubs)?;
+        scratch[COUNTER].upload(&stream, &[0u64])?;
         Ok(Self {
             kernels,
             layout,
@@ -168,7 +173,7 @@ impl Launcher {
     /// The relaxations that the kernels have done, once they finish.
     pub fn relaxations(&self) -> Result<u64> {
         let mut count = [0u64];
-        self.scratch[5].download(&self.stream, &mut count)?;
+        self.scratch[COUNTER].download(&self.stream, &mut count)?;
         Ok(count[0])
     }
 }

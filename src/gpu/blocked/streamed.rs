@@ -52,12 +52,13 @@ pub fn solve(
             _ => &slots[index % slots.len()],
         };
 
+        let mut waiting = bands.iter().enumerate();
         let mut flying: VecDeque<CudaEvent> = VecDeque::new();
         for (index, band) in bands.iter().enumerate() {
             // Every slot is given work before the host waits for the oldest band.
-            for next in index + flying.len()..bands.len().min(index + slots.len()) {
-                buffer_of(next).upload(&copies, matrix.band(&bands[next]))?;
-                let rows = Band::new(layout, buffer_of(next), 0, bands[next].clone());
+            for (next, tiles) in waiting.by_ref().take(slots.len() - flying.len()) {
+                buffer_of(next).upload(&copies, matrix.band(tiles))?;
+                let rows = Band::new(layout, buffer_of(next), 0, tiles.clone());
                 match next {
                     0 => launcher.close(&pivots)?,
                     _ => launcher.relax(&rows, &pivots)?,
