@@ -21,7 +21,12 @@ pub struct Csr {
 impl Csr {
     /// The edges that leave each vertex.
     pub fn forward(graph: &Graph) -> Result<Self> {
-        Self::group(graph.vertices(), graph.edges(), |e| (e.src, e.dst))
+        Self::forward_of(graph.vertices(), graph.edges())
+    }
+
+    /// The same for a part of a graph's edges.
+    pub(crate) fn forward_of(vertices: usize, edges: &[Edge]) -> Result<Self> {
+        Self::group(vertices, edges, |e| (e.src, e.dst))
     }
 
     /// The edges that enter each vertex.

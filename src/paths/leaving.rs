@@ -9,16 +9,21 @@ use crate::{Graph, Result};
 pub(super) enum Leaving {
     /// Sorted by source, as pruned graphs and most files are.
     InPlace(Graph),
-    Copied(Csr),
+    /// Each thread lists a share of the edges.
+    Copied(Vec<Csr>),
 }
 
 impl Leaving {
     pub(super) fn new(graph: &Graph) -> Result<Self> {
-        let pairs = graph.edges().par_windows(2).with_min_len(EDGES_PER_TASK);
-        Ok(match pairs.all(|pair| pair[0].src <= pair[1].src) {
-            true => Self::InPlace(graph.clone()),
-            false => Self::Copied(Csr::forward(graph)?),
-        })
+        let (vertices, edges) = (graph.vertices(), graph.edges());
+        let pairs = edges.par_windows(2).with_min_len(EDGES_PER_TASK);
+        if pairs.all(|pair| pair[0].src <= pair[1].src) {
+            return Ok(Self::InPlace(graph.clone()));
+        }
+        let share = edges.len().div_ceil(rayon::current_num_threads());
+        let shares = edges.par_chunks(share.max(vertices));
+        let lists = shares.map(|share| Csr::forward_of(vertices, share));
+        lists.collect::<Result<_>>().map(Self::Copied)
     }
 
     /// Calls `visit` with the target and the weight of each edge from `source`, perhaps loops too.
@@ -32,8 +37,8 @@ impl Leaving {
                     visit(edge.dst as usize, edge.weight);
                 }
             }
-            Self::Copied(csr) => {
-                for link in csr.of(source) {
+            Self::Copied(shares) => {
+                for link in shares.iter().flat_map(|share| share.of(source)) {
                     visit(link.vertex as usize, link.weight);
                 }
             }

@@ -62,7 +62,13 @@ fn where_every_edge_is_a_shortest_path_the_parent_is_the_source() {
     };
     let sorted = recipe.generate().unwrap();
     let reversed = Graph::new(40, sorted.edges().iter().rev().copied().collect()).unwrap();
-    let parent = |cell: u32| if cell % 41 == 0 { NO_PARENT } else { cell / 40 };
+    let parent = |cell: u32| {
+        if cell.is_multiple_of(41) {
+            NO_PARENT
+        } else {
+            cell / 40
+        }
+    };
     for graph in [sorted, reversed] {
         let parents = parents_of(&graph, &oracle(&graph).unwrap(), 32);
         assert!(parents.into_iter().eq((0..1600).map(parent)));
