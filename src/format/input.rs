@@ -20,7 +20,11 @@ const MAX_EXPANSION: u64 = 100;
 /// How much of the start is looked at.
 const SAMPLE_BYTES: u64 = 256;
 
-const OTHER_ARCHIVES: [(&[u8], &str); 4] = [
+const OTHER_FORMATS: [(&[u8], &str); 5] = [
+    (
+        b"\x93NUMPY",
+        "a NumPy array; give the file that it was made from",
+    ),
     (
         b"PK\x03\x04",
         "a zip file or a workbook; unpack it, or save it as CSV",
@@ -126,7 +130,7 @@ fn promised_size(start: &[u8]) -> Option<u64> {
 }
 
 fn classify(start: &[u8], known_not_a_graph: bool) -> Result<Kind, String> {
-    if let Some((_, what)) = OTHER_ARCHIVES
+    if let Some((_, what)) = OTHER_FORMATS
         .iter()
         .find(|(mark, _)| start.starts_with(mark))
     {

@@ -45,7 +45,7 @@ fn generate_writes_the_recipe_s_graph() {
 fn every_format_converts_back_to_the_same_bytes() {
     let folder = solved_sample();
     for name in [
-        "g.gr", "g.MTX", "g.txt", "g.csv", "g.gr.gz", "g.bin.gz", "copy",
+        "g.gr", "g.MTX", "g.txt", "g.csv", "g.tsv", "g.gr.gz", "g.bin.gz", "copy",
     ] {
         folder.ok(&format!(
             "hw3-graph convert g.bin {name} && hw3-graph convert {name} back"
@@ -53,6 +53,7 @@ fn every_format_converts_back_to_the_same_bytes() {
         assert_eq!(folder.read("back"), folder.read("g.bin"), "{name}");
     }
     assert!(folder.read("g.gr").starts_with(b"p sp 5 6\na 1 2 7\n"));
+    assert!(folder.read("g.tsv").ends_with(b"\n4\t0\t1\n"));
     assert!(folder.read("g.gr.gz").starts_with(b"\x1f\x8b"));
     let piped = folder.ok("cat g.gr.gz | hw3-graph convert /dev/stdin /dev/stdout --to text");
     assert_eq!(piped.as_bytes(), folder.read("g.txt"));
@@ -83,13 +84,14 @@ fn distances_convert_to_csv_and_npy() {
     folder.fails(
         "hw3-graph convert g.out d.gr",
         1,
-        "convert to .npy, .csv or .txt",
+        "convert to .npy, .csv, .tsv or .txt",
     );
     folder.fails(
         "hw3-graph convert g.out d.csv --undirected",
         1,
         "are for graphs",
     );
+    folder.fails("hw3-cat d.npy", 1, "looks like a NumPy array");
     folder.fails("hw3-graph convert g.bin g.npy", 1, "not graphs");
 }
 

@@ -30,7 +30,7 @@ pub struct Args {
     #[arg(value_name = "IN")]
     input: PathBuf,
 
-    /// What to write: .gr, .mtx, .txt, .csv, .npy or else binary; add .gz to compress
+    /// What to write: .gr, .mtx, .txt, .csv, .tsv, .npy or else binary; add .gz to compress
     #[arg(value_name = "OUT")]
     output: PathBuf,
 
@@ -137,8 +137,9 @@ impl Args {
                 output.write(|out| matrix.write_npy(out))
             }
             Format::Csv => output.write(|out| matrix.write_text(all(), all(), b',', out)),
+            Format::Tsv => output.write(|out| matrix.write_text(all(), all(), b'\t', out)),
             Format::Text => output.write(|out| matrix.write_text(all(), all(), b' ', out)),
-            _ => refuse("which convert to .npy, .csv or .txt; name OUT so, or give --to"),
+            _ => refuse("which convert to .npy, .csv, .tsv or .txt; name OUT so, or give --to"),
         }
     }
 }

@@ -23,6 +23,8 @@ pub enum Format {
     Text,
     /// Comma-separated values (.csv)
     Csv,
+    /// Tab-separated values (.tsv)
+    Tsv,
     /// A NumPy array of distances or parents (.npy)
     Npy,
 }
@@ -35,6 +37,7 @@ impl Format {
             Some(text::Format::MatrixMarket) => Self::Mtx,
             Some(text::Format::EdgeList) => Self::Text,
             Some(text::Format::Csv) => Self::Csv,
+            Some(text::Format::Tsv) => Self::Tsv,
             None if text::extension(path).0 == "npy" => Self::Npy,
             None => Self::Binary,
         }
@@ -92,6 +95,7 @@ impl Pending {
             Format::Mtx => text::Format::MatrixMarket,
             Format::Text => text::Format::EdgeList,
             Format::Csv => text::Format::Csv,
+            Format::Tsv => text::Format::Tsv,
             Format::Npy => {
                 return Err(Error::Invalid(
                     "`.npy` is for distances and parents, not graphs".to_owned(),
@@ -103,14 +107,14 @@ impl Pending {
             }
         };
         let last = graph.vertices() as u32 - 1;
-        if format == text::Format::Csv
+        if matches!(format, text::Format::Csv | text::Format::Tsv)
             && !graph
                 .edges()
                 .iter()
                 .any(|edge| edge.src.max(edge.dst) == last)
         {
             cli::note(&format!(
-                "note: CSV has no place for V, and vertex {last} has no edge to show it"
+                "note: this format has no place for V, and vertex {last} has no edge to show it"
             ));
         }
         self.write(|out| text::write::write_graph(graph, format, out))

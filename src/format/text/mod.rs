@@ -38,6 +38,8 @@ pub enum Format {
     EdgeList,
     /// An edge list with a column header, and no `V E` line.
     Csv,
+    /// The same with tabs.
+    Tsv,
 }
 
 impl Format {
@@ -48,6 +50,7 @@ impl Format {
             "mtx" | "mm" => Some(Self::MatrixMarket),
             "txt" | "edges" | "edgelist" | "el" => Some(Self::EdgeList),
             "csv" => Some(Self::Csv),
+            "tsv" => Some(Self::Tsv),
             _ => None,
         }
     }

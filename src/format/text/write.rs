@@ -8,8 +8,8 @@ use crate::{Edge, Graph};
 /// The first line of a graph in CSV.
 pub const CSV_HEADER: &str = "source,target,weight";
 
-/// Writes every edge, in order, so that reading it back gives the same bytes. Only CSV has no
-/// place for V.
+/// Writes every edge, in order, so that reading it back gives the same bytes. Only CSV and TSV
+/// have no place for V.
 pub fn write_graph(graph: &Graph, format: Format, out: &mut impl Write) -> io::Result<()> {
     let (vertices, edges) = (graph.vertices(), graph.edges());
     let count = edges.len();
@@ -30,6 +30,10 @@ pub fn write_graph(graph: &Graph, format: Format, out: &mut impl Write) -> io::R
         Format::Csv => {
             writeln!(out, "{CSV_HEADER}")?;
             write_edges(edges, "", 0, b',', out)
+        }
+        Format::Tsv => {
+            writeln!(out, "{}", CSV_HEADER.replace(',', "\t"))?;
+            write_edges(edges, "", 0, b'\t', out)
         }
     }
 }
