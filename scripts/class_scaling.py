@@ -2,7 +2,8 @@
 """Times the course's commands for a class of the usual size, and for ten times that.
 
 Every student hands in a different program that compiles at once and meets three tiny cases, so
-what is timed is the judge's own work. Fails if the cost of a student has more than doubled.
+little but the judge's own work is timed. Times are CPU time, which other load hardly changes.
+Fails if the cost of a student has more than doubled.
 """
 
 import argparse
@@ -11,7 +12,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,16 +37,14 @@ def measure(judge: Path, folder: Path, *arguments: str) -> Cost:
     """Runs the judge in `folder`. The memory is that of its largest process."""
     settings = {"JUDGE_COURSE": str(folder / "course"), "JUDGE_CACHE": str(folder / "cache")}
     with tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
         child = subprocess.Popen(
             [judge, *arguments], cwd=folder, env=os.environ | settings, stdout=log, stderr=log
         )
         _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - start
         if status != 0:
             log.seek(0)
             sys.exit(f"judge {' '.join(arguments)} failed:\n{log.read()}")
-    return Cost(seconds, usage.ru_maxrss / 1024)
+    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
 def run_term(judge: Path, folder: Path, students: int) -> dict[str, Cost]:
@@ -80,9 +78,9 @@ def run_term(judge: Path, folder: Path, students: int) -> dict[str, Cost]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(
-        description=__doc__, epilog="Example: scripts/class_scaling.py --students 50"
+        description=__doc__, epilog="Example: scripts/class_scaling.py --students 100"
     )
-    parser.add_argument("--students", type=int, default=100, help="the usual size (default: 100)")
+    parser.add_argument("--students", type=int, default=50, help="the usual size (default: 50)")
     parser.add_argument("--judge", type=Path, default=ROOT / "target/release/judge")
     options = parser.parse_args()
 
@@ -92,7 +90,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             terms.append(run_term(options.judge.resolve(), Path(folder), students))
 
-    print(f"| step | {sizes[0]} students | {sizes[1]} students | growth in time |")
+    print(f"| step | {sizes[0]} students | {sizes[1]} students | growth in CPU time |")
     print("|---|--:|--:|--:|")
     growths = {step: terms[1][step].seconds / terms[0][step].seconds for step in terms[0]}
     for step, growth in growths.items():

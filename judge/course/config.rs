@@ -133,3 +133,27 @@ fn deadline<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Deadline>, D::
     };
     text.parse().map(Some).map_err(D::Error::custom)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A deadline that is accepted must read back as the same moment: overrides store it as text.
+    #[test]
+    fn fuzz_course_settings() {
+        let samples = [
+            include_str!("../../tests/course/fixtures/v1/course.toml"),
+            "version=1\ntitle=''\ndeadline='2027-08-01 11:59 -03:30'\nsuite='x'\nfiles={hw3a=[],hw3b=[]}",
+        ];
+        let mut deadlines = 0;
+        crate::mutate::fuzz(&samples, 3000, |bytes| {
+            let config = Config::parse(&String::from_utf8_lossy(bytes));
+            if let Some(deadline) = config.ok().and_then(|config| config.deadline) {
+                deadlines += 1;
+                let text = deadline.to_string();
+                assert_eq!(text.parse::<Deadline>().unwrap().to_string(), text);
+            }
+        });
+        assert!(deadlines > 0, "no input got past the checks");
+    }
+}

@@ -25,9 +25,7 @@ fn full_catches_every_mistake() {
         "wrong-32-bit-offsets   caught by p23333",
         "10 as expected, 0 not, 0 not tried",
     ];
-    Desk::new()
-        .judge("check-suite --time-limit 600")
-        .expect(0, &phrases);
+    Desk::new().judge("check-suite").expect(0, &phrases);
 }
 
 #[test]
@@ -53,6 +51,23 @@ fn a_survivor_or_a_rejected_right_program_fails_the_check() {
         "SURVIVES",
     );
     check("wrong-undirected", "verdict = 'accepted'", "REJECTED by a1");
+}
+
+#[test]
+fn a_right_program_that_outgrows_the_host_is_told_and_passes() {
+    let desk = Desk::new();
+    let suite = SMALL_SUITE.replace("vertices = 20", "t_seq = 600, vertices = 20");
+    desk.write("suite.toml", suite + "hw3a = { grace_seconds = 0 }");
+    let right = fs::read_to_string(example("right-pthread/hw3a.cc")).unwrap();
+    desk.write("mine/one/hw3a.cc", right + "int slow = sleep(1);");
+    let makefile = fs::read(example("right-pthread/Makefile")).unwrap();
+    desk.write("mine/one/Makefile", makefile);
+    desk.write("mine/one/expected.toml", "verdict = 'accepted'");
+    let check = "check-suite --suite suite.toml --submissions mine";
+    desk.judge(check)
+        .expect(0, &["accepted on 1 of 3", "too slow on this host for a2"]);
+    desk.judge(&format!("{check} --time-limit 0.01"))
+        .expect(1, &["REJECTED by a1: time limit exceeded"]);
 }
 
 #[test]

@@ -149,10 +149,12 @@ fn only_listed_plain_files_are_built_and_the_folder_is_left_alone() {
     assert_eq!(fs::read_dir(desk.path("hw")).unwrap().count(), 3);
 
     desk.write("hw/extra.h", vec![b' '; (4 << 20) + 1]);
-    desk.run("-C hw").expect(1, &["extra.h cannot be built", "limit is 4194304"]);
+    desk.run("-C hw")
+        .expect(1, &["extra.h cannot be built", "limit is 4194304"]);
     fs::remove_file(desk.path("hw/extra.h")).unwrap();
     symlink(desk.path("suite.toml"), desk.path("hw/extra.h")).unwrap();
-    desk.run("-C hw").expect(1, &["extra.h cannot be built: it is a link"]);
+    desk.run("-C hw")
+        .expect(1, &["extra.h cannot be built: it is a link"]);
 }
 
 #[test]
