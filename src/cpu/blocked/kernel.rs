@@ -125,7 +125,7 @@ fn relax_patch<I: Isa, L: Lane, const ROWS: usize, const LINES: usize>(
                 let to_k = isa.splat(a[i][k]);
                 for j in 0..LINES {
                     let through_k = isa.add::<L>(to_k, isa.load(&b[j][first + k]));
-                    best[i][j] = isa.pin(isa.min::<L>(best[i][j], through_k));
+                    isa.min_in_place::<L>(&mut best[i][j], through_k);
                 }
             }
         }

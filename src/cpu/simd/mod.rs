@@ -52,11 +52,11 @@ pub trait Isa: Copy {
     /// Whether any bit differs.
     fn differs(self, a: Self::Held, b: Self::Held) -> bool;
 
-    /// `held`, but opaque to the compiler, which otherwise regroups a chain of minimums into a tree
-    /// and runs out of registers.
+    /// [`min`](Self::min), with `best` kept in the registers that it has. Left to itself, the
+    /// compiler regroups and moves a chain of minimums, and a patch that fills the registers spills.
     #[inline(always)]
-    fn pin(self, held: Self::Held) -> Self::Held {
-        held
+    fn min_in_place<L: Lane>(self, best: &mut Self::Held, other: Self::Held) {
+        *best = self.min::<L>(*best, other);
     }
 
     #[inline(always)]

@@ -29,6 +29,7 @@ macro_rules! instruction_set {
     (
         $name:ident, $feature:tt, [$register:ty; $per_line:literal], $registers:literal $class:ident,
         splat: $splat8:ident, $splat16:ident, $splat32:ident;
+        in_place: $mnemonic:literal, $operands:literal;
         differs: |$a:ident, $b:ident| $differs:expr;
         $($operation:ident: $bits8:ident, $bits16:ident, $bits32:ident;)*
     ) => {
@@ -76,21 +77,34 @@ macro_rules! instruction_set {
             }
 
             #[inline(always)]
-            fn pin(self, mut held: Self::Held) -> Self::Held {
+            fn min_in_place<L: Lane>(self, best: &mut Self::Held, other: Self::Held) {
                 #[inline]
                 #[target_feature(enable = $feature)]
-                fn opaque(mut register: $register) -> $register {
-                    // SAFETY: the assembly is only a comment.
-                    unsafe {
-                        asm!("/* {} */", inout($class) register, options(nomem, nostack, preserves_flags));
+                fn lower<L: Lane>(mut best: $register, other: $register) -> $register {
+                    macro_rules! minimum {
+                        ($size:literal) => {
+                            asm!(
+                                concat!($mnemonic, $size, $operands),
+                                inout($class) best,
+                                in($class) other,
+                                options(nomem, nostack, preserves_flags),
+                            )
+                        };
                     }
-                    register
+                    // SAFETY: one instruction of the enabled set, on the two registers named.
+                    unsafe {
+                        match L::WIDTH {
+                            Width::Bits8 => minimum!("b "),
+                            Width::Bits16 => minimum!("w "),
+                            Width::Bits32 => minimum!("d "),
+                        }
+                    }
+                    best
                 }
-                for register in &mut held {
+                for (best, other) in best.iter_mut().zip(other) {
                     // SAFETY: as in `enter`.
-                    *register = unsafe { opaque(*register) };
+                    *best = unsafe { lower::<L>(*best, other) };
                 }
-                held
             }
 
             $(lanewise!($operation: $bits8, $bits16, $bits32);)*
@@ -101,6 +115,7 @@ macro_rules! instruction_set {
 instruction_set! {
     Avx512, "avx512bw", [__m512i; 1], 32 zmm_reg,
     splat: _mm512_set1_epi8, _mm512_set1_epi16, _mm512_set1_epi32;
+    in_place: "vpminu", "{0}, {0}, {1}";
     differs: |a, b| _mm512_cmpneq_epi32_mask(a[0], b[0]) != 0;
     add: _mm512_add_epi8, _mm512_add_epi16, _mm512_add_epi32;
     add_capped: _mm512_adds_epu8, _mm512_adds_epu16, _mm512_add_epi32;
@@ -110,6 +125,7 @@ instruction_set! {
 instruction_set! {
     Avx2, "avx2", [__m256i; 2], 16 ymm_reg,
     splat: _mm256_set1_epi8, _mm256_set1_epi16, _mm256_set1_epi32;
+    in_place: "vpminu", "{0}, {0}, {1}";
     differs: |a, b| {
         let bits = _mm256_or_si256(_mm256_xor_si256(a[0], b[0]), _mm256_xor_si256(a[1], b[1]));
         _mm256_testz_si256(bits, bits) == 0
@@ -122,6 +138,7 @@ instruction_set! {
 instruction_set! {
     Sse41, "sse4.1", [__m128i; 4], 16 xmm_reg,
     splat: _mm_set1_epi8, _mm_set1_epi16, _mm_set1_epi32;
+    in_place: "pminu", "{0}, {1}";
     differs: |a, b| {
         let low = _mm_or_si128(_mm_xor_si128(a[0], b[0]), _mm_xor_si128(a[1], b[1]));
         let high = _mm_or_si128(_mm_xor_si128(a[2], b[2]), _mm_xor_si128(a[3], b[3]));
