@@ -171,7 +171,7 @@ pub fn read_text(path: &Path) -> Result<String> {
             bytes.len() as u64 <= MAX_TEXT_BYTES,
             "it is larger than {MAX_TEXT_BYTES} bytes"
         );
-        Ok(apsp::format::text::decode::decode(&bytes)?)
+        Ok(apsp::format::decode::decode(&bytes)?)
     };
     read().with_context(|| format!("cannot read {}", path.display()))
 }

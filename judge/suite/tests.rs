@@ -168,7 +168,7 @@ fn fuzz_suite_files() {
         include_str!("../../tests/judge/fixtures/suite-v1.toml"),
     ];
     mutate::fuzz(&samples, 5000, |bytes| {
-        let text = apsp::format::text::decode::decode(bytes);
+        let text = apsp::format::decode::decode(bytes);
         let Some(suite) = text.ok().and_then(|text| parse(&text, Some(&secret)).ok()) else {
             return;
         };

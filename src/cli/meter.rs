@@ -49,6 +49,8 @@ impl<'a> Meter<'a> {
 
     /// Clears the bar, and returns the time during which any thread was writing.
     pub fn finish(self) -> Duration {
+        // A row that was never put would be published as zeros.
+        assert_eq!(self.rows_done.into_inner(), self.rows, "rows were lost");
         self.clock.lock().expect("no writer panics").total
     }
 

@@ -4,7 +4,6 @@
 //! costs time, never exactness.
 
 use super::simd::{Level, Width};
-use super::survey::Survey;
 use crate::Graph;
 
 /// Writing one cell of the output: the floor under every engine.
@@ -48,9 +47,10 @@ pub fn batched_at_best(edges: usize, sources: usize, width: Width) -> f64 {
     edges as f64 * (PLAN_EDGE + 2.0 * STEP * batches(sources, width))
 }
 
-pub fn sweeps(survey: &Survey, sources: usize, width: Width) -> f64 {
-    let padding = survey.vertices() as f64 * SWEPT_VERTEX;
-    (survey.visits as f64 * TRIAL_VISIT + padding) * batches(sources, width)
+/// Sweeps, where the trial batch made this many `visits` to edges.
+pub fn sweeps(vertices: usize, visits: u64, sources: usize, width: Width) -> f64 {
+    let padding = vertices as f64 * SWEPT_VERTEX;
+    (visits as f64 * TRIAL_VISIT + padding) * batches(sources, width)
 }
 
 /// Going once over `count` edges or table cells for each batch.
@@ -58,8 +58,9 @@ pub fn steps(count: usize, sources: usize, width: Width) -> f64 {
     count as f64 * STEP * batches(sources, width)
 }
 
-pub fn dijkstra(survey: &Survey, sources: usize) -> f64 {
-    (survey.reached * SETTLE + survey.relaxed * RELAX) * sources as f64
+/// Searches that each reach this many vertices and relax this many edges.
+pub fn dijkstra(reached: f64, relaxed: f64, sources: usize) -> f64 {
+    (reached * SETTLE + relaxed * RELAX) * sources as f64
 }
 
 /// The edge visits that cost as much as Dijkstra could for one batch of sources.

@@ -1,7 +1,7 @@
 //! Dijkstra's algorithm from each source, on all threads.
 //!
-//! It shares no code with the other engines and its cost never degenerates, so it is also their
-//! independent check and their safety net.
+//! It needs no pruning, lanes or planning, and its cost never degenerates, so it is also the other
+//! engines' independent check and their safety net.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use flate2::read::MultiGzDecoder;
 
 use super::binary;
+use super::decode::utf8_reader;
 use super::distances::Matrix;
-use super::text::decode::utf8_reader;
 use crate::{Error, Graph, Result};
 
 /// A gzip file may unpack to this much, plus [`MAX_EXPANSION`] times its own size.

@@ -1,6 +1,7 @@
 //! Bytes in, bytes out.
 
 pub mod binary;
+pub mod decode;
 mod direct;
 pub mod distances;
 pub mod input;

@@ -158,10 +158,14 @@ fn open(path: &Path) -> io::Result<(File, Staging)> {
         }
     };
     if let Some(old) = existing {
-        // Best effort: some file systems have no modes, and a sandbox may forbid the call.
-        let _ = file.set_permissions(Permissions::from_mode(old.mode() & 0o777));
+        inherit_mode(&file, &old);
     }
     Ok((file, staging))
+}
+
+/// Best effort: some file systems have no modes, and a sandbox may forbid the call.
+pub(super) fn inherit_mode(file: &File, old: &Metadata) {
+    let _ = file.set_permissions(Permissions::from_mode(old.mode() & 0o777));
 }
 
 /// Standard output is shared, not reopened, so that `>>` and sockets work.
@@ -228,7 +232,7 @@ fn preallocate(_file: &File, _bytes: u64) -> io::Result<()> {
 }
 
 /// The name that `path` leads to, which need not exist. Stops at a link to an open descriptor.
-fn follow_links(path: &Path) -> io::Result<PathBuf> {
+pub(super) fn follow_links(path: &Path) -> io::Result<PathBuf> {
     const MOST_LINKS: usize = 40;
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {

@@ -26,9 +26,13 @@ use std::str::FromStr;
 use sha2::{Digest, Sha256};
 use tempfile::TempPath;
 
+use super::output::{follow_links, inherit_mode};
 use crate::resources::require_disk;
 use crate::sink::{RowSink, hex, matrix_bytes};
 use crate::{Error, Graph, Result};
+
+/// Each shard looks for the marker of every other.
+const MOST_SHARDS: u32 = 100_000;
 
 /// Share `index` of `count`, numbered from 0 as Slurm numbers its tasks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,6 +68,9 @@ impl FromStr for Shard {
         }
         let number = |part: &str| part.trim().parse().ok();
         match text.split_once('/').map(|(i, n)| (number(i), number(n))) {
+            Some((_, Some(count))) if count > MOST_SHARDS => {
+                Err(format!("there may be {MOST_SHARDS} shards at most"))
+            }
             Some((Some(index), Some(count))) if index < count => Ok(Self { index, count }),
             _ => Err("expected `slurm`, or I/N with I from 0 to N - 1, such as 0/4".into()),
         }
@@ -94,6 +101,9 @@ impl ShardFile {
         folder.push(format!(".{}-{}.shards", fingerprint(graph), shard.count));
         let folder = PathBuf::from(folder);
         let (file, link) = join(&folder).map_err(Error::io("write", &folder))?;
+        if let Ok(old) = fs::metadata(&output) {
+            inherit_mode(&file, &old);
+        }
 
         let size = matrix_bytes(graph.vertices());
         let written = file.metadata().map_or(0, |file| file.blocks() * 512);
@@ -159,7 +169,7 @@ impl RowSink for ShardFile {
 /// Where `output` leads, provided that it can be replaced by a rename.
 fn regular_file(output: &Path) -> Result<PathBuf> {
     let Ok(existing) = fs::metadata(output) else {
-        return Ok(output.to_owned());
+        return follow_links(output).map_err(Error::io("write", output));
     };
     if !existing.is_file() {
         return Err(Error::Invalid(format!(
@@ -237,6 +247,7 @@ mod tests {
             "1/2/3",
             "",
             "a/b",
+            "0/4000000000",
             "0/99999999999",
         ] {
             assert!(text.parse::<Shard>().is_err(), "{text}");
@@ -289,6 +300,19 @@ mod tests {
         fill(&output, &graph, "0/1", 1).finish().unwrap();
         assert_eq!(late.finish().unwrap(), 0);
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn a_link_is_followed_and_the_mode_is_kept() {
+        use std::os::unix::fs::{PermissionsExt, symlink};
+        let folder = tempfile::tempdir().unwrap();
+        let (link, real) = (folder.path().join("link"), folder.path().join("real"));
+        symlink("real", &link).unwrap();
+        fill(&link, &graph(1), "0/1", 1).finish().unwrap();
+        fs::set_permissions(&real, fs::Permissions::from_mode(0o600)).unwrap();
+        fill(&link, &graph(1), "0/1", 2).finish().unwrap();
+        assert_eq!(first_column(&real), [2, 2, 2]);
+        assert_eq!(fs::metadata(&real).unwrap().mode() & 0o777, 0o600);
     }
 
     #[test]

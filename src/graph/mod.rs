@@ -1,5 +1,6 @@
 //! A directed graph whose edges have all been checked.
 
+pub mod components;
 pub mod csr;
 pub mod generate;
 pub mod limits;

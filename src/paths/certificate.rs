@@ -10,7 +10,7 @@ use crate::resources::require_memory;
 use crate::sink::RowSink;
 use crate::{Edge, Error, Graph, NO_PATH, Result};
 
-/// A sink that fails on a wrong row. It shares no code with the engines, and looks at every edge
+/// A sink that fails on a wrong row. It relies on no engine, and looks at every edge
 /// once for each 16 or 32 rows that are put together.
 pub struct Certificate<'a> {
     graph: &'a Graph,

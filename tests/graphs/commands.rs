@@ -220,6 +220,16 @@ fn path_searches_or_reads_the_parents() {
         folder.write("bad", parents);
         folder.fails("hw3-graph path g.bin 0 3 --parents bad", 1, message);
     }
+    // The file is of an older graph: since then, a short cut or a first way to 4 was added.
+    for target in [3, 4] {
+        folder.write(
+            "new.txt",
+            format!("5 4\n0 1 4\n1 2 0\n2 3 5\n0 {target} 1\n"),
+        );
+        folder.with_notes("hw3-graph convert new.txt new.bin");
+        let line = format!("hw3-graph path new.bin 0 {target} --parents g.par");
+        folder.fails(&line, 1, &format!("misses a shorter way to {target}"));
+    }
 }
 
 #[test]

@@ -117,6 +117,16 @@ fn what_a_file_leaves_out_is_filled_in_and_surprises_are_noted() {
             "5 2 / 0 1 1 / 1 2 1",
             "line 1 matches the rest of the file as `V E`",
         ),
+        (
+            "0\t\t1\n1\t\t0\n",
+            "2 2 / 0 1 1 / 1 0 1",
+            "line 1 has an empty cell",
+        ),
+        (
+            "# Undirected graph: x.txt\n0 1\n",
+            "2 1 / 0 1 1",
+            "--undirected adds",
+        ),
         ("from,to,cost\n0,1,\n", "2 1 / 0 1 1", "count as 1: 1 of 1"),
         ("from,to\n2,1\n0,1\n", "3 2 / 2 1 1 / 0 1 1", ""),
         (
@@ -165,6 +175,14 @@ fn wrong_and_ambiguous_files_get_the_line_and_the_cause() {
             "line 2: the target `4` is out of range: by line 1, ids run from 1 to 3",
         ),
         ("p sp 3 1\na 1 2\n", "line 2: expected an arc"),
+        (
+            "c 1 5\n1 2 4\n",
+            "line 1: `c 1 5` may be a comment or a damaged edge",
+        ),
+        (
+            "source,target,weight\n3,2\n0,1,5\n1,2,4\n",
+            "line 2: `3,2` may be an edge with no weight, or `V E`",
+        ),
         ("p sp 0 0\n", "line 1: V = 0"),
         ("p max 3 1\n", "line 1: expected a shortest-path problem"),
         ("a 1 2 3\n", "line 1: a DIMACS arc comes before"),

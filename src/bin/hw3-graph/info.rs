@@ -7,6 +7,7 @@ use apsp::cli::{self, print::print};
 use apsp::format::distances::Matrix;
 use apsp::format::input::{Input, Kind};
 use apsp::format::text;
+use apsp::graph::components::weak_components;
 use apsp::graph::limits::violations;
 use apsp::resources::require_memory;
 use apsp::sink::matrix_bytes;
@@ -91,29 +92,18 @@ fn graph_facts(graph: &Graph) -> Result<Facts> {
             "out-degree",
             format!("{mean:.2} on average, {most} at most"),
         ),
-        ("weak components", weak_components(graph).to_string()),
+        ("weak components", count_components(graph).to_string()),
         ("distance file", format!("{} bytes", matrix_bytes(vertices))),
         ("legal test case", legal),
     ])
 }
 
-/// Counts the pieces of the graph with directions ignored, by union-find with path halving.
-fn weak_components(graph: &Graph) -> usize {
-    let mut leader: Vec<u32> = (0..graph.vertices() as u32).collect();
-    let mut components = graph.vertices();
-    for edge in graph.edges() {
-        let [a, b] = [edge.src, edge.dst].map(|vertex| {
-            let mut vertex = vertex as usize;
-            while leader[vertex] as usize != vertex {
-                leader[vertex] = leader[leader[vertex] as usize];
-                vertex = leader[vertex] as usize;
-            }
-            vertex
-        });
-        leader[a.max(b)] = a.min(b) as u32;
-        components -= usize::from(a != b);
-    }
-    components
+fn count_components(graph: &Graph) -> usize {
+    let labels = weak_components(graph.vertices(), graph.edges());
+    (0..)
+        .zip(labels)
+        .filter(|(vertex, label)| vertex == label)
+        .count()
 }
 
 fn distance_facts(matrix: &Matrix) -> Facts {

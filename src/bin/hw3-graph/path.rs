@@ -1,13 +1,12 @@
 //! `hw3-graph path`
 
-use std::collections::HashMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use apsp::cli::print::print;
 use apsp::format::input::{Input, Kind};
 use apsp::paths::{NO_PARENT, ShortestPaths, follow_parents};
-use apsp::{Error, Graph, Result};
+use apsp::{Edge, Error, Graph, Result};
 
 use crate::values::{matrix_of, vertex};
 
@@ -77,29 +76,30 @@ fn look_up(graph: &Graph, file: &Path, source: usize, target: usize) -> Result<O
         |why: String| Error::Invalid(format!("{} does not fit this graph: {why}", file.display()));
     let parents = matrix_of(graph, file, Kind::Parents)?;
     let parents = parents.row(source);
-    if source != target && parents[target] == NO_PARENT {
-        return Ok(None);
-    }
-    let vertices = follow_parents(parents, source, target).ok_or_else(|| {
-        unfit(format!(
+    let route = follow_parents(parents, source, target);
+    if route.is_none() && parents[target] != NO_PARENT {
+        return Err(unfit(format!(
             "the parents of {target} do not lead back to {source}"
-        ))
-    })?;
-
-    let steps = || vertices.windows(2).map(|step| (step[0], step[1]));
-    let mut lightest: HashMap<(u32, u32), u32> = HashMap::new();
-    for edge in graph
-        .edges()
-        .iter()
-        .filter(|edge| parents[edge.dst as usize] == edge.src)
-    {
-        let weight = lightest.entry((edge.src, edge.dst)).or_insert(edge.weight);
-        *weight = edge.weight.min(*weight);
+        )));
     }
-    let weight = |(src, dst)| match lightest.get(&(src, dst)) {
-        Some(&weight) => Ok(u64::from(weight)),
-        None => Err(unfit(format!("there is no edge from {src} to {dst}"))),
+
+    // The row is right if no edge is a short cut past the tree that it describes.
+    let in_tree = |edge: &&Edge| parents[edge.dst as usize] == edge.src;
+    let tree = graph.edges().iter().filter(in_tree).copied().collect();
+    let tree = ShortestPaths::in_graph(&Graph::new(graph.vertices(), tree)?, source)?;
+    let along = |vertex: u32| tree.distance(vertex as usize);
+    let mut steps = route.iter().flat_map(|route| route.windows(2));
+    if let Some(&[src, dst]) = steps.find(|step| along(step[1]).is_none()) {
+        return Err(unfit(format!("there is no edge from {src} to {dst}")));
+    }
+    let is_short_cut = |edge: &&Edge| {
+        let through = along(edge.src).map(|cost| cost + u64::from(edge.weight));
+        through.is_some_and(|through| along(edge.dst).is_none_or(|cost| through < cost))
     };
-    let cost = steps().map(weight).sum::<Result<u64>>()?;
-    Ok(Some((vertices, cost)))
+    match graph.edges().iter().find(is_short_cut) {
+        Some(Edge { src, dst, .. }) => Err(unfit(format!(
+            "it misses a shorter way to {dst}, by the edge from {src}"
+        ))),
+        None => Ok(route_to(&tree, target)),
+    }
 }

@@ -82,9 +82,9 @@ impl Planner<'_> {
     }
 
     pub(super) fn cheapest(&self, graph: Graph, survey: Survey) -> Plan {
-        let sweeps = cost::sweeps(&survey, self.sources, survey.width);
+        let sweeps = cost::sweeps(survey.vertices(), survey.visits, self.sources, survey.width);
         let blocked = self.blocked(&graph, survey.farthest);
-        let dijkstra = cost::dijkstra(&survey, self.sources);
+        let dijkstra = cost::dijkstra(survey.reached, survey.relaxed, self.sources);
         let reason = format!(
             "estimated CPU time: batched {}, blocked {}, dijkstra {}",
             seconds(sweeps),

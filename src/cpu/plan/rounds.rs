@@ -133,7 +133,12 @@ impl Planner<'_> {
         }
         reduction.core = prune::tidy(&reduction.core, self.sources)?;
         let survey = Survey::of(&reduction.core, self.setting)?;
-        let sweeps = cost::sweeps(&survey, self.sources, width.max(survey.width));
+        let sweeps = cost::sweeps(
+            survey.vertices(),
+            survey.visits,
+            self.sources,
+            width.max(survey.width),
+        );
         if matrix_bytes(size) <= self.setting.tuning.table_bytes && lookups < sweeps {
             let plan = filler.cheapest(reduction.core.clone(), survey.clone());
             if plan.cost + lookups < sweeps {

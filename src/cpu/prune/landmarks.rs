@@ -18,6 +18,7 @@ use rayon::prelude::*;
 use crate::cpu::simd::{Isa, Lane, Line, Simd, dispatch};
 use crate::cpu::{Setting, sweep};
 use crate::graph::EDGES_PER_TASK;
+use crate::graph::components::weak_components;
 use crate::graph::csr::Csr;
 use crate::resources::require_memory;
 use crate::{Edge, Graph, Result};
@@ -44,7 +45,7 @@ impl<'a> Landmarks<'a> {
         for edge in &mut edges {
             edge.weight = edge.weight.div_ceil(1 << shift);
         }
-        let component = components(graph.vertices(), &edges);
+        let component = weak_components(graph.vertices(), &edges);
         let seeds = choose(&component, &edges);
         // Where sweeps converge slowly, unfinished distances are still lengths of real paths.
         let budget = 24 * edges.len() as u64;
@@ -231,25 +232,6 @@ fn shift_for(edges: &[Edge]) -> u32 {
     weights.sort_unstable();
     let median = weights.get(weights.len() / 2).copied().unwrap_or(0);
     (u32::BITS - median.leading_zeros()).saturating_sub(10)
-}
-
-/// Labels each vertex with its weak component, by union-find.
-fn components(vertices: usize, edges: &[Edge]) -> Vec<u32> {
-    fn root(parent: &mut [u32], mut vertex: u32) -> u32 {
-        while parent[vertex as usize] != vertex {
-            parent[vertex as usize] = parent[parent[vertex as usize] as usize];
-            vertex = parent[vertex as usize];
-        }
-        vertex
-    }
-    let mut parent: Vec<u32> = (0..vertices as u32).collect();
-    for edge in edges {
-        let (a, b) = (root(&mut parent, edge.src), root(&mut parent, edge.dst));
-        parent[a.max(b) as usize] = a.min(b);
-    }
-    (0..vertices as u32)
-        .map(|vertex| root(&mut parent, vertex))
-        .collect()
 }
 
 /// The best-connected vertices of each component, each with its lane.

@@ -26,9 +26,10 @@ pub(super) fn read(preamble: &Preamble, lines: &mut Lines, builder: &mut Builder
     // Two numbers above edges without weights may be an edge too. Only the rest of the file can say.
     let may_be_counts =
         first.width() == 2 && !table.named && first.whole(0, "V").is_ok_and(|v| v > 0);
+    let lacks_weight_alone = first.width() == 2 && more && lines.line.width() > 2;
     let role = match options.first_line {
         None if !may_be_counts => Some(FirstLine::Edge),
-        None if more && lines.line.width() > 2 => Some(FirstLine::Counts),
+        None if lacks_weight_alone => Some(FirstLine::Counts),
         role => role,
     };
     match role {
@@ -45,11 +46,18 @@ pub(super) fn read(preamble: &Preamble, lines: &mut Lines, builder: &mut Builder
     }
     if role.is_none() {
         settle(&first, &mut table, builder)?;
+    } else if options.first_line.is_none() && table.named && lacks_weight_alone {
+        refuse_counts_below_names(&first, builder)?;
     } else if options.first_line.is_none() && preamble.titles.is_empty() {
         refuse_matrix_sizes(&first, builder)?;
     }
 
     table.finish(builder)?;
+    if let Some(line) = preamble.called_undirected.filter(|_| !options.undirected) {
+        builder.notes.push(format!(
+            "line {line} calls the graph undirected, but each edge is taken one way; --undirected adds the other"
+        ));
+    }
     match preamble.snap_count {
         Some(SnapCount { line, edges }) if builder.edges() < edges => Err(Error::Invalid(format!(
             "line {line} promises {edges} edges, but the file has {}; if it was cut on purpose, remove that line",
@@ -88,6 +96,17 @@ fn settle(first: &Line, table: &mut Table, builder: &mut Builder) -> Result<()> 
     table.add(first, builder)?;
     builder.move_last_edge_first();
     Ok(())
+}
+
+/// Below column names, two numbers are an edge with no weight, unless they count the other rows.
+fn refuse_counts_below_names(first: &Line, builder: &Builder) -> Result<()> {
+    if first.whole(1, "E").ok() != Some(builder.edges() - 1) {
+        return Ok(());
+    }
+    Err(first.fault(format!(
+        "{} may be an edge with no weight, or `V E`; give --first-line edge or --first-line counts",
+        quote(&first.text)
+    )))
 }
 
 /// A Matrix Market file that lost its banner starts with what looks like a loop.

@@ -10,7 +10,6 @@
 
 mod builder;
 mod columns;
-pub mod decode;
 mod dimacs;
 mod edge_list;
 mod lines;

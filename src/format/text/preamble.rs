@@ -21,17 +21,23 @@ pub(super) struct Preamble {
     /// SNAP names its columns in a comment.
     pub last_comment: Option<Line>,
     pub snap_count: Option<SnapCount>,
+    /// The line of SNAP's comment `# Undirected graph`, whose files hold each edge one way only.
+    pub called_undirected: Option<u64>,
 }
 
 impl Preamble {
     /// Leaves `lines` at the banner, the problem line or the first line of numbers.
     pub(super) fn read(lines: &mut Lines) -> Result<Self> {
         let (mut titles, mut last_comment, mut snap_count) = (Vec::<Line>::new(), None, None);
+        let (mut called_undirected, mut comment_or_edge) = (None, None);
         while lines.next_with_comments()? {
             let line = &lines.line;
             let format = if line.is_comment() {
                 if !is_banner(line) {
                     snap_count = snap_count.or_else(|| SnapCount::read(line));
+                    if matches!(&words(line)[..], [a, b, ..] if a == "undirected" && b == "graph") {
+                        called_undirected = Some(line.number);
+                    }
                     last_comment = Some(line.clone());
                     continue;
                 }
@@ -43,8 +49,17 @@ impl Preamble {
             {
                 return Err(line.fault("a DIMACS arc comes before the line `p sp V E`"));
             } else if line.starts_with_word("c") {
+                if is_data(line) {
+                    comment_or_edge.get_or_insert_with(|| line.clone());
+                }
                 continue;
             } else if is_data(line) {
+                if let Some(doubtful) = comment_or_edge {
+                    return Err(doubtful.fault(format!(
+                        "{} may be a comment or a damaged edge; in an edge list, start a comment with `#`",
+                        quote(&doubtful.text)
+                    )));
+                }
                 Format::EdgeList
             } else if titles.len() < MAX_TITLES {
                 titles.push(line.clone());
@@ -57,6 +72,7 @@ impl Preamble {
                 titles,
                 last_comment,
                 snap_count,
+                called_undirected,
             });
         }
         Err(match titles.last() {

@@ -122,6 +122,11 @@ impl Table {
         let column_is_known = self.named || builder.options.columns.is_some();
         let expected = some_have_weights || column_is_known && self.columns.weight.is_some();
         let Some(first) = self.first_unweighted.filter(|_| expected) else {
+            builder.notes.extend(self.first_gap.map(|line| {
+                format!(
+                    "line {line} has an empty cell; the two numbers are taken as source and target"
+                )
+            }));
             return Ok(());
         };
         if let Some(line) = self.first_gap.filter(|_| some_have_weights) {

@@ -8,8 +8,8 @@ use cudarc::driver::{
 };
 
 use super::Lanes;
-use super::layout::{Layout, TILE};
-use super::order::{HUBS, Order};
+use super::layout::{HUBS, Layout, TILE};
+use super::order::Order;
 use crate::Result;
 use crate::gpu::Device;
 use crate::gpu::memory::{Address, Buffer, sleeping_event};

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::Lanes;
-use super::order::HUBS;
 use crate::{Error, Result};
 
 /// As in `kernels/tile.cuh`.
 pub const TILE: usize = 128;
+/// As in `kernels/update.cuh`.
+pub const HUBS: usize = 32;
 
 /// The last band of pivots is the work that hides the output, so it gets this share of them.
 const BANDS: usize = 8;

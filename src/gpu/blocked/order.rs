@@ -9,14 +9,12 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::layout::TILE;
+use super::layout::{HUBS, TILE};
 use crate::cpu::dijkstra::distances_from;
 use crate::graph::csr::Csr;
 use crate::resources::require_memory;
 use crate::{Edge, Graph, NO_PATH, Result};
 
-/// As in `kernels/update.cuh`.
-pub const HUBS: usize = 32;
 /// Vertices searched to find out where the centre is.
 const PROBES: usize = 4;
 /// Edges kept out of, and into, each vertex. Shortest paths seldom use heavier ones.

@@ -13,7 +13,8 @@ pub fn dijkstra(device: &Device, graph: &Graph, sink: &dyn RowSink) -> Result<()
     let vertices = graph.vertices();
     let cells_per_source = 3 * vertices;
     let runner = Runner::new(device, graph, PTX, cells_per_source)?;
-    let batch = (runner.spare_cells / cells_per_source).min(vertices);
+    // The pool that these buffers come from takes more than it is asked for.
+    let batch = (runner.spare_cells / 8 * 7 / cells_per_source).clamp(1, vertices);
     let array = || runner.allocate(batch * vertices);
     let (rows, heaps, places) = (array()?, array()?, array()?);
     for first in (0..vertices).step_by(batch) {
