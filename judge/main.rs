@@ -8,6 +8,7 @@ mod doctor;
 mod examples;
 mod executor;
 mod feedback;
+mod files;
 mod judging;
 #[cfg(test)]
 #[path = "../tests/support/mutate.rs"]

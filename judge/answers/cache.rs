@@ -18,13 +18,13 @@ use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use apsp::format::output::OutputFile;
 use rustix::process::geteuid;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
 use crate::digest;
+use crate::files::write_file;
 
 /// A folder of its own inside the one that the user names, whose mode and files are not ours.
 const LAYOUT: &str = "judge-v1";
@@ -97,12 +97,7 @@ impl Cache {
 
     /// Waits for the entry of `key`. Another release has other entries: it may have mended a solver.
     pub fn entry(&self, key: &impl Serialize) -> Result<Entry> {
-        let key = serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), key))?;
-        let stem = self.folder.join(&digest::of_bytes(key)[..32]);
-        Ok(Entry {
-            _lock: lock(&stem.with_extension("lock"))?,
-            stem,
-        })
+        Entry::open(&self.folder, &(env!("CARGO_PKG_VERSION"), key))
     }
 
     /// Makes a work folder, and removes those that killed judges have left.
@@ -127,6 +122,15 @@ impl Cache {
 }
 
 impl Entry {
+    /// Waits for the entry of `key` in `folder`.
+    pub fn open(folder: &Path, key: &impl Serialize) -> Result<Self> {
+        let stem = folder.join(&digest::of_bytes(serde_json::to_vec(key)?)[..32]);
+        Ok(Entry {
+            _lock: lock(&stem.with_extension("lock"))?,
+            stem,
+        })
+    }
+
     pub fn graph_path(&self) -> PathBuf {
         self.stem.with_extension("graph")
     }
@@ -153,24 +157,6 @@ impl WorkFolder {
     pub fn path(&self) -> &Path {
         self.folder.path()
     }
-}
-
-/// Replaces `path` in one step. The bytes are on the disk by then, so that writing them back
-/// cannot slow a timed run.
-pub fn write_file(
-    path: &Path,
-    write: impl FnOnce(&mut OutputFile) -> std::io::Result<()>,
-) -> Result<()> {
-    let mut file = OutputFile::create(path)?;
-    let written = write(&mut file).and_then(|()| {
-        if file.is_stream() {
-            Ok(())
-        } else {
-            file.file().sync_data()
-        }
-    });
-    written.with_context(|| format!("cannot write {}", path.display()))?;
-    Ok(file.commit()?)
 }
 
 fn lock(path: &Path) -> Result<File> {

@@ -3,8 +3,6 @@
 mod cache;
 mod solve;
 
-use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -14,8 +12,9 @@ use apsp::graph::generate::Recipe;
 use serde::{Deserialize, Serialize};
 
 use crate::digest;
+use crate::files::{set_mode, write_file};
 use crate::suite::{CaseFiles, Source};
-pub use cache::{Cache, WorkFolder, write_file};
+pub use cache::{Cache, Entry, WorkFolder};
 use solve::checked_digest;
 
 /// All that is needed to run a program on a graph and to tell whether it is right.
@@ -47,7 +46,7 @@ impl Problem {
         let graph = recipe.generate()?;
         write_file(&input, |file| binary::write(&graph, file))?;
         // The cache's folder keeps others out; a sandbox with a user of its own must read the file.
-        fs::set_permissions(&input, Permissions::from_mode(0o644))?;
+        set_mode(&input, 0o644)?;
         let problem = Self::solve(&graph, &input)?;
         entry.write(&problem)?;
         Ok(problem)

@@ -41,7 +41,7 @@ pub struct Args {
     #[arg(short = 'x', long, value_name = "GLOB", num_args = 1..)]
     exclude: Vec<Pattern>,
 
-    /// Run each case N times and report the median time; every run must pass
+    /// Run each case N times and judge the median time; any other failure counts in every run
     #[arg(long, value_name = "N")]
     median_of: Option<NonZeroUsize>,
 

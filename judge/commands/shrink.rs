@@ -11,9 +11,10 @@ use apsp::format::{binary, output};
 use apsp::{Graph, cpu};
 
 use super::flags::{SubmissionFlags, SuiteFlags, parse_seconds};
-use crate::answers::{self, Cache, Problem};
+use crate::answers::{Cache, Problem};
 use crate::course::{CourseFlag, Practice};
 use crate::executor;
+use crate::files::write_file;
 use crate::judging::{Judge, Options, Prepared, Program};
 use crate::reduce::{Trial, reduce};
 use crate::report::Verdict;
@@ -167,7 +168,7 @@ fn first_failure<'a>(
 
 /// Writes a case in the course's layout, and returns the path of its answer.
 fn write_case(graph: &Graph, path: &Path) -> Result<PathBuf> {
-    answers::write_file(path, |file| binary::write(graph, file))?;
+    write_file(path, |file| binary::write(graph, file))?;
     let answer_path = path.with_added_extension("out");
     let answer = MatrixFile::create(&answer_path, graph.vertices())?;
     cpu::solve(graph, &cpu::Options::default(), &answer)?;

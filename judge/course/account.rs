@@ -11,6 +11,11 @@ pub fn login(uid: u32) -> String {
         .unwrap_or_else(|| format!("uid-{uid}"))
 }
 
+/// N, for the login `uid-N`.
+pub fn unnamed_uid(login: &str) -> Option<u32> {
+    login.strip_prefix("uid-")?.parse().ok()
+}
+
 /// Who to record as the author of a decision. Staff often share an account through `sudo`.
 pub fn author() -> String {
     let account = login(own_uid());

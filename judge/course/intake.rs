@@ -94,7 +94,22 @@ pub fn collect(course: &Course, store: &Store) -> Result<Intake> {
                 .try_for_each(|gone| store.clear_refusal(gone))
         })?;
     }
+    name_accounts(store)?;
     Ok(intake)
+}
+
+/// Looks up again the accounts that had no name, as when a directory server was down.
+fn name_accounts(store: &Store) -> Result<()> {
+    for student in store.unlisted_students()? {
+        let login = account::unnamed_uid(&student).map(account::login);
+        if let Some(login) = login.filter(|login| account::unnamed_uid(login).is_none()) {
+            store.rename_student(&student, &login)?;
+            note(&one_line(&format!(
+                "note: {student} is now known as {login}"
+            )));
+        }
+    }
+    Ok(())
 }
 
 /// Returns whether `entry` is now in the store.

@@ -4,22 +4,22 @@
 //! course.toml      the settings; anyone reads them
 //! scoreboard.html  anyone reads it
 //! drop/            anyone adds a file; only staff can list them
-//! staff/           closed to students: seed, hidden.toml, course.db, cache/
+//! staff/           closed to students: seed, hidden.toml, course.db, t_seq/, cache/
 //! ```
 
-use std::fs::{self, Permissions};
-use std::io::Write;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::fs;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use apsp::format::output::{OutputFile, refuse_same_file};
+use apsp::format::output::refuse_same_file;
 
 use super::account;
 use super::config::Config;
 use super::dropbox::Dropbox;
 use super::store::Store;
 use crate::executor::Settings;
+use crate::files::{Readers, replace_file, set_mode};
 use crate::part::Part;
 use crate::suite::{Seed, Suite, read_text};
 
@@ -30,19 +30,13 @@ pub const STAFF: &str = "staff";
 pub const SEED: &str = "staff/seed";
 pub const HIDDEN_SUITE: &str = "staff/hidden.toml";
 pub const DATABASE: &str = "staff/course.db";
+pub const T_SEQ: &str = "staff/t_seq";
 pub const CACHE: &str = "staff/cache";
 pub const GRADING_LOCK: &str = "staff/grading.lock";
 
 pub struct Course {
     pub root: PathBuf,
     pub config: Config,
-}
-
-/// Who may read a file that the course writes.
-#[derive(Clone, Copy)]
-pub enum Readers {
-    Staff = 0o600,
-    Anyone = 0o644,
 }
 
 impl Course {
@@ -139,28 +133,13 @@ impl Course {
 /// `spec` is a built-in suite's name, or a path from the course's folder.
 pub fn load_suite(root: &Path, spec: &Path, seed: &Seed) -> Result<Suite> {
     if Suite::is_built_in(spec) {
-        Suite::load(spec, Some(seed))
-    } else {
-        Suite::load(&root.join(spec), Some(seed))
+        return Suite::load(spec, Some(seed));
     }
-}
-
-pub fn replace_file(path: &Path, bytes: &[u8], readers: Readers) -> Result<()> {
-    let mut file = OutputFile::create(path)?;
-    let mut write = || {
-        if file.is_stream() {
-            return file.write_all(bytes);
-        }
-        file.file()
-            .set_permissions(Permissions::from_mode(readers as u32))?;
-        file.write_all(bytes)?;
-        file.file().sync_data()
-    };
-    write().with_context(|| format!("cannot write {}", path.display()))?;
-    Ok(file.commit()?)
-}
-
-pub fn set_mode(path: &Path, mode: u32) -> Result<()> {
-    fs::set_permissions(path, Permissions::from_mode(mode))
-        .with_context(|| format!("cannot set the mode of {}", path.display()))
+    let path = root.join(spec);
+    let mut suite = Suite::load(&path, Some(seed))?;
+    // A folder has no way to say which cases are secret, and these decide grades.
+    if path.is_dir() {
+        suite.hide_cases();
+    }
+    Ok(suite)
 }

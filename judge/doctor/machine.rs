@@ -1,9 +1,11 @@
 //! Whether the hardware is enough for the assignment's sizes.
 
+use std::time::Duration;
+
 use apsp::sink::matrix_bytes;
 
 use super::{Finding, job};
-use crate::executor::{Executor, Host, Settings, Task};
+use crate::executor::{Executor, Host, Limits, MIB, Outcome, Settings, Task};
 
 /// The assignment runs hw3a with `srun -c12`, and its time limit supposes that many.
 const ASSIGNMENT_CPUS: usize = 12;
@@ -38,6 +40,22 @@ pub fn check_cpus(host: &Host) -> Finding {
 pub fn check_memory(host: &Host) -> Finding {
     let finding = Finding::new("memory", gigabytes(host.memory_bytes));
     holds_a_matrix(finding, host.memory_bytes, "use a machine with more memory")
+}
+
+pub fn check_ulimits(probe: &Outcome) -> Finding {
+    let answer = matrix_bytes(LARGEST_CORRECTNESS_CASE);
+    let limits = Limits {
+        threads: LARGEST_CORRECTNESS_CASE as u64,
+        ..Limits::for_run(Duration::from_secs(300), 4096 * MIB + 2 * answer, answer)
+    };
+    match probe
+        .ulimits
+        .shortfall(&limits, probe.host.cpus, probe.host.gpu.is_some())
+    {
+        None => Finding::new("ulimits", "enough for the assignment's sizes"),
+        Some(shortfall) => Finding::new("ulimits", shortfall)
+            .warning("have it raised: a case that fails under too low a limit is not scored"),
+    }
 }
 
 pub fn check_disk(settings: &Settings) -> Finding {

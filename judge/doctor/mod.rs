@@ -39,6 +39,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             show(machine::check_gpu(&*executor));
             show(machine::check_cpus(&probe.host));
             show(machine::check_memory(&probe.host));
+            show(machine::check_ulimits(&probe));
         }
         Err(failure) => {
             let remedy = match settings.executor {

@@ -1,12 +1,12 @@
-//! Whether the compilers work, found out by building in the sandbox as a submission would.
+//! Whether the compilers work, found out by building a program in the sandbox and running it.
 
 use std::fs;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::{Finding, job};
 use crate::answers::Cache;
-use crate::executor::{self, Build, Settings, Task};
+use crate::executor::{self, Build, Run, Settings, Task};
 
 const CPP_RECIPE: &str = "g++ --version | head -n 1; g++ -std=c++11 -pthread -o $@ trial.cc";
 const CUDA_RECIPE: &str = "nvcc --version | grep release && nvcc -x cu -o $@ trial.cc";
@@ -15,7 +15,7 @@ pub fn check_cpp(settings: &Settings) -> Finding {
     match try_build(settings, CPP_RECIPE, false) {
         Ok(version) => Finding::new("C++ compiler", version),
         Err(error) => Finding::new("C++ compiler", format!("{error:#}")).problem(
-            "install make and g++ (Debian: build-essential); if they need files outside /usr, add --allow-read",
+            "install make and g++ (Debian: build-essential); if they need files outside /usr, add --allow-read; keep JUDGE_CACHE and --scratch where programs may run",
         ),
     }
 }
@@ -44,7 +44,8 @@ fn try_build(settings: &Settings, recipe: &str, gpu: bool) -> Result<String> {
         folder: folder.path().into(),
         target: "program".into(),
     };
-    let outcome = executor::new(settings).execute(&job(Task::Build(build), gpu))?;
+    let executor = executor::new(settings);
+    let outcome = executor.execute(&job(Task::Build(build), gpu))?;
     let first_line = outcome.log.lines().next().unwrap_or_default();
     let complaint = outcome
         .log
@@ -55,6 +56,23 @@ fn try_build(settings: &Settings, recipe: &str, gpu: bool) -> Result<String> {
         "a trial build {}: {}",
         outcome.ending,
         complaint.unwrap_or_default()
+    );
+    let run = Run {
+        program: folder.path().join("program"),
+        input: folder.path().join("trial.cc"),
+        arguments: Vec::new(),
+        expected_bytes: 0,
+        expected_sha256: None,
+        keep_wrong_output: None,
+    };
+    let ran = executor
+        .execute(&job(Task::Run(run), gpu))
+        .context("a trial program was built, but not run")?;
+    ensure!(
+        ran.ending.is_success(),
+        "a trial program {}: {}",
+        ran.ending,
+        ran.log.trim()
     );
     Ok(first_line.to_owned())
 }

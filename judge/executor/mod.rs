@@ -2,7 +2,8 @@
 //!
 //! Either way the work is done by `judge execute-job`, which reads a [`Job`], runs it in the
 //! sandbox, hashes the output and prints an [`Outcome`]. An executor only decides how that
-//! process is started, so timing never includes a queue and an 8 GB answer never travels.
+//! process is started, so timing never includes a queue. An output leaves the machine only if it
+//! is wrong and the job asks to keep it for feedback.
 
 mod connection;
 mod host;
@@ -17,6 +18,7 @@ mod slurm;
 mod worker;
 
 pub use crate::sandbox::{Ending, Layer, Limits, MIB};
+pub use host::name as host_name;
 pub use interrupt::{catch_interrupts, interrupted};
 pub use job::{Build, Job, Run, Task};
 pub use outcome::{Failure, Host, Outcome, Output};

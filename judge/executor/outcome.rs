@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::sandbox::{Ending, Layer, NoIsolation, Stopped, Usage};
+use crate::sandbox::{Ending, Layer, NoIsolation, Stopped, Ulimits, Usage};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Outcome {
@@ -14,6 +14,7 @@ pub struct Outcome {
     pub output: Output,
     pub layers: Vec<Layer>,
     pub host: Host,
+    pub ulimits: Ulimits,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

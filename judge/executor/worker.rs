@@ -11,10 +11,13 @@ use rustix::process::{Resource, getrlimit};
 
 use super::protocol::{Order, Reply};
 use super::{Build, Ending, Outcome, Output, Run, Task, host, output};
-use crate::sandbox::{self, Report, Request, Scratch, Stop};
+use crate::sandbox::{self, Report, Request, Scratch, Stop, Ulimits};
 
 /// With less free space than this, a program's failure may be the disk's fault.
 const FULL_DISK: u64 = 1 << 20;
+
+/// Enough to run into a quota that a program has used up.
+const TRIAL_BYTES: usize = 64 << 10;
 
 /// Enough for a compiler's temporary files.
 const ROOM_TO_BUILD: u64 = 32 << 20;
@@ -82,6 +85,7 @@ fn carry_out(order: &Order, stop: &Stop) -> Result<Outcome> {
         output,
         layers: report.layers,
         host: host::describe(),
+        ulimits: Ulimits::inherited(),
     })
 }
 
@@ -117,6 +121,9 @@ impl Worker<'_> {
             ..self.request("make".into())
         };
         let report = sandbox::run(&request, &self.scratch, self.stop)?;
+        if !report.ending.is_success() {
+            self.rule_out_full_disk(&report, ROOM_TO_BUILD)?;
+        }
 
         // `hw3a -> a.out` is fine; a link out of the folder is not followed.
         let target = work.join(&build.target);
@@ -154,11 +161,7 @@ impl Worker<'_> {
                 return Ok((report, output));
             }
         }
-        // Someone else may have filled the disk meanwhile. A program that has written more than
-        // the answer has no such excuse.
-        if report.file_bytes <= run.expected_bytes + FULL_DISK {
-            self.require_room(FULL_DISK)?;
-        }
+        self.rule_out_full_disk(&report, run.expected_bytes)?;
         if let (Some(destination), Output::File { .. }) = (&run.keep_wrong_output, &output)
             && report.ending.is_success()
         {
@@ -183,6 +186,22 @@ impl Worker<'_> {
             without: &settings.sandbox_without,
             needs_isolation: job.needs_isolation && !settings.allow_unisolated,
         }
+    }
+
+    /// After a failure: someone else may have filled the disk meanwhile, or a quota may have been
+    /// reached, which only a write shows. A program that wrote more than `needed` has no such excuse.
+    fn rule_out_full_disk(&self, report: &Report, needed: u64) -> Result<()> {
+        if report.file_bytes > needed + FULL_DISK {
+            return Ok(());
+        }
+        self.require_room(FULL_DISK)?;
+        let base = self.order.settings.scratch_folder();
+        let write = || {
+            let mut file = tempfile::tempfile_in(&base)?;
+            file.write_all(&[1; TRIAL_BYTES])?;
+            file.sync_data()
+        };
+        write().with_context(|| format!("cannot write in {} (see --scratch)", base.display()))
     }
 
     /// A full disk or a low `ulimit -f` is the judge's problem, and must not become a verdict.

@@ -7,7 +7,7 @@ mod size;
 use std::fs::File;
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use apsp::format::binary;
 use apsp::graph::csr::Csr;
 use apsp::paths::ShortestPaths;
@@ -20,6 +20,11 @@ use compare::{Cell, Differences};
 
 /// A long path is shown by this many vertices at each end.
 const PATH_ENDS: usize = 6;
+
+/// Unlike any other failure to explain, this one puts the verdict in doubt.
+#[derive(Debug, thiserror::Error)]
+#[error("the output is right, but its digest is not the expected one")]
+pub struct NothingWrong;
 
 /// The lines of feedback. `kept` is the program's output file, if it could be kept.
 pub fn explain(problem: &Problem, output: &Output, kept: &Path) -> Result<Vec<String>> {
@@ -51,9 +56,7 @@ pub fn explain(problem: &Problem, output: &Output, kept: &Path) -> Result<Vec<St
 
 fn explain_cells(graph: &Graph, actual: &[u32]) -> Result<Vec<String>> {
     let differences = Differences::between(graph, actual)?;
-    let first = differences
-        .first
-        .context("the output is right, but its digest is not the expected one")?;
+    let first = differences.first.ok_or(NothingWrong)?;
     let Cell {
         from,
         to,

@@ -5,20 +5,33 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail, ensure};
+use apsp::graph::generate::{Family, Recipe};
 
-use super::{Judge, MIB, Prepared, Program};
+use super::{Judge, MIB, Prepared, Program, Submission, describe};
 use crate::answers::Problem;
 use crate::executor::{self, Ending, Failure, Limits, Outcome, Output, Run, Task};
 use crate::feedback;
 use crate::report::{CaseResult, Verdict};
 use crate::suite::Case;
 
+/// Besides a thread for each vertex: the runtime's threads, and the user's other processes.
+const SPARE_THREADS: u64 = 256;
+
 /// One run of a program.
 pub struct Attempt {
     pub verdict: Verdict,
     pub feedback: Vec<String>,
     outcome: Outcome,
+    /// A limit of the host's that a failure may be due to.
+    shortfall: Option<String>,
+}
+
+impl Attempt {
+    fn is_only_slow(&self, problem: &Problem) -> bool {
+        self.verdict == Verdict::TimeLimitExceeded
+            && (self.outcome.ending == Ending::TimeLimit || is_right(&self.outcome.output, problem))
+    }
 }
 
 impl Judge<'_> {
@@ -46,22 +59,54 @@ impl Judge<'_> {
             })
     }
 
-    /// Every repeat must pass: a median steadies the time, and must not hide a race.
+    /// The median decides on time. Any other failure counts in whichever run it comes, since a
+    /// median must not hide a race.
     fn repeat(&self, program: &Program, case: &Case, prepared: &Prepared) -> Result<CaseResult> {
         let repeats = self.options.median_of.map_or(1, NonZeroUsize::get);
-        let mut passes = Vec::new();
-        for number in 1..=repeats {
+        // Once this many runs are slow, so is the median.
+        let decisive = repeats.div_ceil(2);
+        let (mut attempts, mut slow) = (Vec::new(), 0);
+        while attempts.len() < repeats && slow < decisive {
             let mut attempt = self.attempt(program, prepared, !case.hidden)?;
-            if attempt.verdict != Verdict::Accepted {
-                if number > 1 {
+            if attempt.is_only_slow(&prepared.problem) {
+                slow += 1;
+            } else if attempt.verdict != Verdict::Accepted {
+                if attempts.len() > slow {
+                    let number = attempts.len() + 1;
                     attempt.feedback.push(format!("run {number} of {repeats} failed after earlier ones passed: look for a race or uninitialised memory"));
                 }
                 return Ok(result_of(case, prepared, attempt));
             }
-            passes.push(attempt);
+            attempts.push(attempt);
         }
-        passes.sort_by_key(|attempt| attempt.outcome.usage.wall);
-        Ok(result_of(case, prepared, passes.swap_remove(repeats / 2)))
+        attempts.sort_by_key(|attempt| (attempt.verdict.is_failure(), attempt.outcome.usage.wall));
+        let mut median = attempts.swap_remove(attempts.len() - decisive);
+        if (1..decisive).contains(&slow) {
+            median
+                .feedback
+                .push(format!("{slow} of {repeats} runs reached the time limit"));
+        }
+        Ok(result_of(case, prepared, median))
+    }
+
+    /// Fails unless `reference` solves a tiny graph in the sandbox.
+    pub fn try_out(&self, reference: &Submission) -> Result<()> {
+        let program = self
+            .build(reference)?
+            .program
+            .context("it does not build")?;
+        let prepared = Prepared {
+            problem: Problem::from_recipe(&Recipe::new(Family::Uniform, 100), self.cache)?,
+            time_limit: 60.0,
+        };
+        let attempt = self.attempt(&program, &prepared, false)?;
+        ensure!(
+            attempt.verdict == Verdict::Accepted,
+            "{}: {}",
+            attempt.verdict,
+            attempt.outcome.log.trim()
+        );
+        Ok(())
     }
 
     /// Runs `program` once. With `explain`, a wrong output is compared with the answer cell by cell.
@@ -91,11 +136,18 @@ impl Judge<'_> {
         };
         let kept = program.scratch("wrong-output");
         let run = Run {
+            arguments: program.arguments.clone(),
             keep_wrong_output: explain.then(|| kept.clone()),
             ..run_of(&program.path, problem)
         };
         let wall = limits.wall.mul_f64(1.0 + self.options.overtime);
         let outcome = self.execute(Task::Run(run), Limits { wall, ..limits })?;
+        let host = &outcome.host;
+        ensure!(
+            host.gpu.is_some() || !self.uses_gpu(),
+            "the job got no GPU on {}",
+            host.name
+        );
 
         let verdict = verdict_of(&outcome, problem, &limits);
         let feedback = match verdict {
@@ -104,9 +156,19 @@ impl Judge<'_> {
             _ => Ok(vec![describe_ending(verdict, outcome.ending, &limits)]),
         };
         let _ = fs::remove_file(kept);
+        let feedback = feedback.or_else(|error| match error.is::<feedback::NothingWrong>() {
+            true => Err(error),
+            false => Ok(vec![apsp::cli::printable(&format!(
+                "the output is wrong, but the judge cannot say where: {error:#}"
+            ))]),
+        })?;
+        // Many hosts allow fewer threads than a suite does, and far more than a small case can use.
+        let threads = limits.threads.min(problem.vertices as u64 + SPARE_THREADS);
+        let shortfall = self.shortfall(&outcome, &Limits { threads, ..limits });
         Ok(Attempt {
             verdict,
-            feedback: feedback?,
+            feedback,
+            shortfall: shortfall.filter(|_| verdict.is_failure()),
             outcome,
         })
     }
@@ -179,16 +241,22 @@ fn describe_ending(verdict: Verdict, ending: Ending, limits: &Limits) -> String 
 /// neither is kept.
 fn result_of(case: &Case, prepared: &Prepared, attempt: Attempt) -> CaseResult {
     let Attempt {
-        verdict,
+        mut verdict,
         feedback,
         outcome,
+        shortfall,
     } = attempt;
-    let (feedback, log) = if case.hidden {
+    let (mut feedback, log): (Vec<_>, _) = if case.hidden {
         Default::default()
     } else {
         (feedback, outcome.log)
     };
+    if let Some(shortfall) = shortfall {
+        feedback.push(format!("{verdict}; {shortfall}"));
+        verdict = Verdict::InternalError;
+    }
     CaseResult {
+        host: Some(describe(&outcome.host)),
         seconds: outcome.usage.wall.as_secs_f64(),
         cpu_seconds: outcome.usage.cpu.as_secs_f64(),
         peak_memory_bytes: outcome.usage.peak_memory_bytes,
@@ -214,5 +282,6 @@ pub fn not_run(case: &Case, verdict: Verdict) -> CaseResult {
         feedback: Vec::new(),
         log: String::new(),
         isolation: Vec::new(),
+        host: None,
     }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use rustix::fs::Access;
 
 use super::{Judge, MIB};
@@ -27,6 +27,8 @@ pub enum Submission {
     Folder(PathBuf),
     /// A program that is already built.
     Program(PathBuf),
+    /// A reference solver. Where hw3b has a GPU, it is told not to fall back on the CPU.
+    Reference(PathBuf),
 }
 
 /// Where to look for a student's files: here, then where the assignment has them.
@@ -45,6 +47,8 @@ pub struct Build {
 
 pub struct Program {
     pub(super) path: PathBuf,
+    /// What follows the input and the output.
+    pub(super) arguments: Vec<String>,
     pub(super) work: WorkFolder,
 }
 
@@ -60,17 +64,24 @@ impl Judge<'_> {
         let work = self.cache.work_folder()?;
         match submission {
             Submission::Folder(folder) => self.make(folder, work),
-            Submission::Program(path) => {
+            Submission::Program(path) | Submission::Reference(path) => {
                 let runnable = path.is_file() && rustix::fs::access(path, Access::EXEC_OK).is_ok();
                 ensure!(
                     runnable,
                     "{} is not a program that you can run",
                     path.display()
                 );
+                let arguments = match submission {
+                    Submission::Reference(_) if self.uses_gpu() => {
+                        vec!["--device".into(), "cuda".into()]
+                    }
+                    _ => Vec::new(),
+                };
                 Ok(Build {
                     log: String::new(),
                     program: Some(Program {
                         path: path.canonicalize()?,
+                        arguments,
                         work,
                     }),
                 })
@@ -128,12 +139,21 @@ impl Judge<'_> {
             )
             .context("cannot build")?;
         let log = format!("{warning}{}", outcome.log);
+        if !outcome.ending.is_success()
+            && let Some(shortfall) = self.shortfall(&outcome, &limits)
+        {
+            bail!("{log}the build {}; {shortfall}", outcome.ending);
+        }
         let fault = match outcome.output {
             _ if !outcome.ending.is_success() => outcome.ending.to_string(),
             Output::File { .. } if is_executable(&path) => {
                 return Ok(Build {
                     log,
-                    program: Some(Program { path, work }),
+                    program: Some(Program {
+                        path,
+                        arguments: Vec::new(),
+                        work,
+                    }),
                 });
             }
             Output::File { .. } => format!("left a file {target} that is not executable"),

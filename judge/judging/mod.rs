@@ -25,6 +25,7 @@ use crate::report::{self, CaseResult, Host, Report, Verdict};
 use crate::suite::{Case, Suite};
 pub use build::{Build, Program, Submission, usual_folders};
 pub use ladder::Ladder;
+pub use score::rounded;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -41,6 +42,8 @@ pub struct Options {
     pub ladder: Option<Ladder>,
     /// What submissions must not read, besides the suite and the cache.
     pub private: Vec<PathBuf>,
+    /// Where T_seq is kept from one release to the next, in place of the cache.
+    pub t_seq_folder: Option<PathBuf>,
 }
 
 /// One part of one suite, ready to judge any number of submissions, from any number of threads.
@@ -100,20 +103,13 @@ impl<'a> Judge<'a> {
         &self.cases
     }
 
+    /// Where an empty job ran. On a cluster, the next may run elsewhere.
     pub fn host(&self) -> Host {
-        let executor::Host {
-            name,
-            cpu_model,
-            cpus,
-            gpu,
-            ..
-        } = self.probe.host.clone();
-        Host {
-            name,
-            cpu: cpu_model,
-            cpus,
-            gpu,
-        }
+        describe(&self.probe.host)
+    }
+
+    pub fn uses_gpu(&self) -> bool {
+        self.part == Part::Hw3b && self.probe.host.gpu.is_some()
     }
 
     /// Makes every input, answer and time limit now, instead of each before its first use.
@@ -188,12 +184,14 @@ impl<'a> Judge<'a> {
             .iter()
             .map(|c| c.points)
             .chain(performance.iter().map(|p| p.points));
+        let hosts = cases.iter().filter_map(|case| case.host.clone());
+        let host = hosts.min_by_key(|host| host.gpu.is_some());
         Report {
             version: report::VERSION,
             part: self.part,
             suite: self.suite.name.clone(),
             suite_fingerprint: self.suite.fingerprint(self.part),
-            host: self.host(),
+            host: host.unwrap_or_else(|| self.host()),
             score: score::rounded(points.fold(0.0, |sum, points| sum + points)),
             max_score: self.suite.max_points(self.part),
             notes: self.notes(&cases, &build_log),
@@ -204,6 +202,14 @@ impl<'a> Judge<'a> {
         }
     }
 
+    /// Why a job that failed may have done so through no fault of its own.
+    fn shortfall(&self, outcome: &Outcome, limits: &Limits) -> Option<String> {
+        let host = &outcome.host;
+        let gpu = self.part == Part::Hw3b && host.gpu.is_some();
+        let shortfall = outcome.ulimits.shortfall(limits, host.cpus, gpu)?;
+        Some(format!("not scored, since on {} {shortfall}", host.name))
+    }
+
     fn execute(&self, task: Task, limits: Limits) -> Result<Outcome, Failure> {
         self.executor.execute(&Job {
             task,
@@ -212,6 +218,15 @@ impl<'a> Judge<'a> {
             private: self.options.private.clone(),
             needs_isolation: self.cases.iter().any(|case| case.hidden),
         })
+    }
+}
+
+fn describe(host: &executor::Host) -> Host {
+    Host {
+        name: host.name.clone(),
+        cpu: host.cpu_model.clone(),
+        cpus: host.cpus,
+        gpu: host.gpu.clone(),
     }
 }
 

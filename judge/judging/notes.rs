@@ -4,7 +4,7 @@ use super::build::NO_MAKEFILE;
 use super::{Judge, score};
 use crate::executor::Layer;
 use crate::part::Part;
-use crate::report::{CaseResult, Verdict};
+use crate::report::{CaseResult, Verdict, mixed_machines};
 
 impl Judge<'_> {
     pub(super) fn notes(&self, results: &[CaseResult], build_log: &str) -> Vec<String> {
@@ -34,7 +34,8 @@ impl Judge<'_> {
             ));
         }
         let has_ladder = self.suite.cases(self.part).any(|case| case.ladder);
-        if self.part == Part::Hw3a && has_ladder && !results.iter().any(|case| case.ladder) {
+        let by_default = self.part == Part::Hw3a && self.options.ladder.is_none();
+        if by_default && has_ladder && !results.iter().any(|case| case.ladder) {
             notes.push(
                 "The ladder earns hw3a no points and was left out; `--ladder climb` runs it."
                     .into(),
@@ -67,6 +68,7 @@ impl Judge<'_> {
                 "T_seq was extrapolated, as V^3 from V = {from}, for {extrapolated} of the cases."
             ));
         }
+        notes.extend(mixed_machines(results).map(|mixed| format!("The cases {mixed}.")));
         if !self.probe.layers.iter().any(|layer| layer.isolates_files()) {
             notes.push(
                 "Files were not isolated: the program could read the answers. See `judge doctor`."

@@ -14,7 +14,7 @@ use apsp::format::{binary, matrix_file::MatrixFile};
 use apsp::graph::generate::{Family, Recipe};
 
 use super::{Judge, MIB, attempt};
-use crate::answers::Problem;
+use crate::answers::{Entry, Problem};
 use crate::executor::{Limits, Run, Task};
 use crate::part::Part;
 use crate::suite::Case;
@@ -66,14 +66,17 @@ impl Judge<'_> {
             && case.vertices > self.suite.rules.hw3a.measure_up_to
     }
 
-    fn measure_t_seq(&self, problem: &Problem) -> Result<f64> {
+    fn t_seq_entry(&self, cpu_model: &str, problem: &Problem) -> Result<Entry> {
         let unoptimised = cfg!(debug_assertions);
-        let entry = self.cache.entry(&(
-            "t_seq",
-            &self.probe.host.cpu_model,
-            unoptimised,
-            &problem.input_sha256,
-        ))?;
+        let key = ("t_seq", cpu_model, unoptimised, &problem.input_sha256);
+        match &self.options.t_seq_folder {
+            Some(folder) => Entry::open(folder, &key),
+            None => self.cache.entry(&key),
+        }
+    }
+
+    fn measure_t_seq(&self, problem: &Problem) -> Result<f64> {
+        let entry = self.t_seq_entry(&self.probe.host.cpu_model, problem)?;
         if let Some(seconds) = entry.read() {
             return Ok(seconds);
         }
@@ -98,6 +101,12 @@ impl Judge<'_> {
             attempt::is_right(&outcome.output, problem),
             "the sequential solver disagrees with the expected answer"
         );
+        // On a cluster it may have run on another kind of node, whose first figure stands.
+        drop(entry);
+        let entry = self.t_seq_entry(&outcome.host.cpu_model, problem)?;
+        if let Some(seconds) = entry.read() {
+            return Ok(seconds);
+        }
         let seconds = outcome.usage.cpu.as_secs_f64();
         entry.write(&seconds)?;
         Ok(seconds)

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::*;
 use crate::executor::{Ending, Layer, Output};
-use crate::sandbox::Usage;
+use crate::sandbox::{Ulimits, Usage};
 
 /// What the next run does.
 #[derive(Clone, Copy)]
@@ -13,8 +13,14 @@ enum Step {
     Wrong,
     Stopped(Ending),
     Broken,
+    /// Wrong, after this many seconds.
+    SlowAndWrong(f64),
+    /// Wrong, and the input is gone before the judge can say why.
+    Inexplicable,
+    /// Right, on another kind of machine than the probe's.
+    Elsewhere(f64),
 }
-use Step::{Broken, Right, Stopped, Wrong};
+use Step::{Broken, Elsewhere, Inexplicable, Right, SlowAndWrong, Stopped, Wrong};
 
 struct Script(Mutex<VecDeque<Step>>);
 
@@ -27,16 +33,16 @@ impl Executor for Script {
             output: Output::Missing,
             layers: vec![Layer::Landlock],
             host: executor::Host::default(),
+            ulimits: Ulimits::default(),
         };
         if let Task::Run(run) = &job.task {
-            match self
-                .0
-                .lock()
-                .unwrap()
-                .pop_front()
-                .expect("more runs than the script has")
-            {
-                Right(seconds) => {
+            let step = self.0.lock().unwrap().pop_front();
+            let step = step.expect("more runs than the script has");
+            if let Elsewhere(_) = step {
+                outcome.host.cpu_model = "other".into();
+            }
+            match step {
+                Right(seconds) | Elsewhere(seconds) => {
                     outcome.usage.wall = Duration::from_secs_f64(seconds);
                     outcome.usage.cpu = outcome.usage.wall;
                     outcome.output = Output::File {
@@ -45,6 +51,16 @@ impl Executor for Script {
                     };
                 }
                 Wrong => {}
+                SlowAndWrong(seconds) => outcome.usage.wall = Duration::from_secs_f64(seconds),
+                Inexplicable => {
+                    let (kept, bytes) = (run.keep_wrong_output.as_ref(), run.expected_bytes);
+                    std::fs::write(kept.unwrap(), vec![7; bytes as usize]).unwrap();
+                    std::fs::remove_file(&run.input).unwrap();
+                    outcome.output = Output::File {
+                        bytes,
+                        sha256: None,
+                    };
+                }
                 Stopped(ending) => outcome.ending = ending,
                 Broken => return Err(Failure::Setup("the node is down".into())),
             }
@@ -118,32 +134,68 @@ fn an_internal_error_costs_nothing_and_exits_2() {
 }
 
 #[test]
-fn the_median_is_reported_but_every_repeat_must_pass() {
-    let options = Options {
-        median_of: NonZeroUsize::new(3),
-        ..Options::default()
-    };
-    let steps = [
-        Right(9.0),
-        Right(1.0),
-        Right(2.0),
-        Right(1.0),
-        Right(1.0),
-        Wrong,
-        Right(1.0),
-        Stopped(Ending::TimeLimit),
+fn the_median_decides_on_time_and_any_other_failure_is_final() {
+    use Verdict::{Accepted, RuntimeError, TimeLimitExceeded, WrongAnswer};
+    let (fast, stopped) = (Right(1.0), Stopped(Ending::TimeLimit));
+    let expectations: [(usize, &[Step], Verdict, f64); 9] = [
+        (3, &[Right(9.0), fast, Right(2.0)], Accepted, 2.0),
+        (3, &[stopped, Right(29.0), fast], Accepted, 29.0),
+        (3, &[Right(30.5), Right(29.0), fast], Accepted, 29.0),
+        (
+            3,
+            &[Right(31.0), fast, Right(30.5)],
+            TimeLimitExceeded,
+            30.5,
+        ),
+        (3, &[Right(31.0), Right(30.5)], TimeLimitExceeded, 30.5),
+        (2, &[fast, Right(30.5)], TimeLimitExceeded, 30.5),
+        (3, &[fast, fast, Wrong], WrongAnswer, 0.0),
+        (3, &[stopped, Stopped(Ending::Exited(1))], RuntimeError, 0.0),
+        (3, &[fast, SlowAndWrong(30.5)], TimeLimitExceeded, 30.5),
     ];
-    let report = judge(Part::Hw3b, &["vertices = 4"; 3], "", options, &steps);
-    let verdicts: Vec<_> = report.cases.iter().map(|case| case.verdict).collect();
+    for (repeats, steps, verdict, seconds) in expectations {
+        let options = Options {
+            median_of: NonZeroUsize::new(repeats),
+            ..Options::default()
+        };
+        let case = &judge(Part::Hw3b, &["vertices = 4"], "", options, steps).cases[0];
+        assert_eq!((case.verdict, case.seconds), (verdict, seconds));
+    }
+}
+
+#[test]
+fn a_wrong_answer_stands_when_it_cannot_be_explained() {
+    let report = hw3b(1, &[Inexplicable]);
     assert_eq!(
-        verdicts,
-        [
-            Verdict::Accepted,
-            Verdict::WrongAnswer,
-            Verdict::TimeLimitExceeded
-        ]
+        (report.cases[0].verdict, report.score),
+        (Verdict::WrongAnswer, 28.0)
     );
-    assert_eq!(report.cases[0].seconds, 2.0);
+    assert!(report.cases[0].feedback[0].contains("cannot say where"));
+}
+
+#[test]
+fn a_report_names_the_machines_of_its_runs() {
+    let report = hw3b(2, &[Elsewhere(1.0), Right(1.0)]);
+    let cpu = |case: usize| &report.cases[case].host.as_ref().unwrap().cpu;
+    assert_eq!([&report.host.cpu, cpu(0), cpu(1)], ["other", "other", ""]);
+    assert!(report.notes[0].contains("different kinds of machine"));
+}
+
+#[test]
+fn t_seq_outlasts_the_cache_and_belongs_to_the_machine_that_measured_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let limit = |steps: &[Step]| {
+        let options = Options {
+            t_seq_folder: Some(folder.path().into()),
+            ..Options::default()
+        };
+        let report = judge(Part::Hw3a, &["vertices = 4"], "", options, steps);
+        report.cases[0].time_limit.unwrap()
+    };
+    assert_eq!(limit(&[Elsewhere(60.0), Right(1.0)]), 20.0);
+    assert_eq!(limit(&[Elsewhere(66.0), Right(1.0)]), 20.0);
+    assert_eq!(limit(&[Right(6.0), Right(1.0)]), 11.0);
+    assert_eq!(limit(&[Right(1.0)]), 11.0);
 }
 
 #[test]

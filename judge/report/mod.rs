@@ -2,6 +2,7 @@
 
 pub mod terminal;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -86,6 +87,8 @@ pub struct CaseResult {
     pub log: String,
     /// The sandbox's layers that were in force.
     pub isolation: Vec<String>,
+    /// Where the reported run took place. Absent when the case did not run.
+    pub host: Option<Host>,
 }
 
 /// The machine that ran the submission.
@@ -96,6 +99,21 @@ pub struct Host {
     pub cpus: usize,
     /// `None` means that every time in the report is a CPU time.
     pub gpu: Option<String>,
+}
+
+impl Host {
+    /// What decides a time. A cluster's nodes differ in name alone.
+    pub fn kind(&self) -> String {
+        let gpu = self.gpu.as_deref().unwrap_or("no GPU");
+        format!("{} CPUs ({}), {gpu}", self.cpus, self.cpu)
+    }
+}
+
+/// Says so if the cases did not all run on one kind of machine.
+pub fn mixed_machines(cases: &[CaseResult]) -> Option<String> {
+    let hosts = cases.iter().filter_map(|case| case.host.as_ref());
+    let kinds = Vec::from_iter(hosts.map(Host::kind).collect::<BTreeSet<_>>());
+    (kinds.len() > 1).then(|| format!("ran on different kinds of machine: {}", kinds.join("; ")))
 }
 
 /// The points for passing cases: `max(0, points - penalty * failed)`.
@@ -123,6 +141,7 @@ pub struct Report {
     pub suite: String,
     /// Changes whenever the suite could give this part another result.
     pub suite_fingerprint: String,
+    /// Where the first case ran; or the first that had no GPU, if there is one.
     pub host: Host,
     pub score: f64,
     pub max_score: f64,

@@ -18,11 +18,7 @@ pub fn say(text: &str) {
 }
 
 pub fn host_line(host: &Host) -> String {
-    let gpu = host.gpu.as_deref().unwrap_or("no GPU");
-    format!(
-        "host {}: {} CPUs ({}), {gpu}",
-        host.name, host.cpus, host.cpu
-    )
+    format!("host {}: {}", host.name, host.kind())
 }
 
 /// Name, seconds and verdict; for a public case also the measurements and, below, why it failed.

@@ -33,13 +33,7 @@ pub fn live(plan: &Plan, own_ids: OwnIds, lifeline: &PipeReader, mut report: Pip
     };
     processes::kill_all_children();
     let _ = serde_json::to_vec(&answer).map(|text| report.write_all(&text));
-    exit(0)
-}
-
-/// Ends a forked process without running what its parent has left to run at exit.
-pub fn exit(code: i32) -> ! {
-    // SAFETY: `_exit` has no preconditions.
-    unsafe { libc::_exit(code) }
+    namespaces::exit(0)
 }
 
 fn keep(plan: &Plan, lifeline: &PipeReader) -> Result<Report> {

@@ -9,6 +9,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
+use rustix::fs::Access;
 use rustix::process::{self, Pid, Resource, Rlimit, Signal};
 use rustix::time::{ClockId, clock_gettime};
 
@@ -22,6 +23,10 @@ const PASSED_PREFIXES: &[&str] = &["CUDA_", "NVCC_", "NVIDIA_", "OMP_", "SLURM_C
 
 /// What a shell reports for a program that it cannot run.
 const CANNOT_RUN: i32 = 126;
+
+/// Failures of `exec` that come from the host, and not from what the program's file holds.
+/// `EACCES` may be either, since a script can name any file as its interpreter.
+const HOST_FAULTS: [i32; 4] = [libc::EPERM, libc::EAGAIN, libc::ENOMEM, libc::ETXTBSY];
 
 pub struct Launched {
     pub pid: Pid,
@@ -44,8 +49,12 @@ pub fn launch(plan: &Plan) -> Result<Launched> {
     drop((log_writer, news_writer));
     let mut text = Vec::new();
     news.read_to_end(&mut text)?;
-    let start: Result<Duration, String> =
-        serde_json::from_slice(&text).context("the program's process died before it started")?;
+    let last = serde_json::Deserializer::from_slice(&text)
+        .into_iter()
+        .last();
+    let start: Result<Duration, String> = last
+        .and_then(Result::ok)
+        .context("the program's process died before it started")?;
     let start = start.map_err(|reason| anyhow!(reason))?;
     Ok(Launched { pid, start, log })
 }
@@ -61,12 +70,21 @@ fn become_program(plan: &Plan, log: &PipeWriter, mut news: PipeWriter) -> ! {
     let start = confine(plan, log)
         .map(|()| now())
         .map_err(|error| format!("{error:#}"));
-    let told = serde_json::to_vec(&start).map(|text| news.write_all(&text));
-    if start.is_ok() && matches!(told, Ok(Ok(()))) {
+    let mut tell = |start: &Result<Duration, String>| {
+        serde_json::to_vec(start).is_ok_and(|text| news.write_all(&text).is_ok())
+    };
+    if tell(&start) && start.is_ok() {
         let error = command.exec();
-        let _ = writeln!(io::stderr(), "cannot start the program: {error}");
+        let reason = format!("cannot start the program: {error}");
+        let _ = writeln!(io::stderr(), "{reason}");
+        if error
+            .raw_os_error()
+            .is_some_and(|code| HOST_FAULTS.contains(&code))
+        {
+            tell(&Err(reason));
+        }
     }
-    super::keeper::exit(CANNOT_RUN)
+    namespaces::exit(CANNOT_RUN)
 }
 
 fn confine(plan: &Plan, log: &PipeWriter) -> Result<()> {
@@ -97,6 +115,11 @@ fn confine(plan: &Plan, log: &PipeWriter) -> Result<()> {
         user.assume(&devices).context("cannot change user")?;
     }
     identity::drop_privileges()?;
+    // The judge chose this file's place and mode.
+    rustix::fs::access(&plan.program, Access::EXEC_OK).with_context(|| {
+        let program = plan.program.display();
+        format!("cannot run {program}; the cache and --scratch must not be mounted noexec")
+    })?;
 
     let limits = &plan.request.limits;
     // One byte more than is allowed, so that a file cut short by it is seen to be too long.
@@ -149,6 +172,7 @@ fn environment(plan: &Plan) -> Vec<(OsString, OsString)> {
 }
 
 /// Sets the soft and the hard limit to `limit`, or as near to it as the hard limit allows.
+/// [`Ulimits`](super::Ulimits) tells when that was not near enough.
 fn set_limit(resource: Resource, limit: u64) -> io::Result<()> {
     let allowed = process::getrlimit(resource).maximum.unwrap_or(u64::MAX);
     let limit = Some(limit.min(allowed));

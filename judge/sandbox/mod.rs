@@ -32,12 +32,14 @@ mod processes;
 mod scratch;
 mod seccomp;
 mod stop;
+mod ulimits;
 
 pub use landlock::abi as landlock_abi;
 pub use layer::Layer;
 pub use limits::{Ending, Limits, MIB, Usage};
 pub use scratch::Scratch;
 pub use stop::{Stop, Stopped};
+pub use ulimits::Ulimits;
 
 use std::ffi::OsString;
 use std::io::{self, Read};

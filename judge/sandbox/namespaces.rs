@@ -37,6 +37,12 @@ pub fn fork(isolate: bool) -> io::Result<Option<Pid>> {
     Ok(Pid::from_raw(pid))
 }
 
+/// Ends a forked process without running what its parent has left to run at exit.
+pub fn exit(code: i32) -> ! {
+    // SAFETY: `_exit` has no preconditions.
+    unsafe { libc::_exit(code) }
+}
+
 /// The ids from before the fork: a new user namespace has none until it is told them.
 #[derive(Clone, Copy)]
 pub struct OwnIds(Uid, Gid);

@@ -107,6 +107,11 @@ impl Suite {
         })
     }
 
+    /// Students learn only the verdict and the time of each case.
+    pub fn hide_cases(&mut self) {
+        self.cases.iter_mut().for_each(|case| case.hidden = true);
+    }
+
     pub fn cases(&self, part: Part) -> impl Iterator<Item = &Case> {
         self.cases
             .iter()

@@ -26,6 +26,7 @@ fn a_folder_of_students_is_judged_once_and_again_where_it_changes() {
     class
         .judge(0, "grade class")
         .has("judged 3")
+        .lacks("--ladder")
         .has("ed/ (ed): Makefile: it is a link");
 
     let points: Vec<_> = class
@@ -234,6 +235,7 @@ fn a_changed_suite_is_judged_afresh_and_the_old_results_are_kept() {
         .has("h2: accepted -> wrong answer");
     assert_eq!(class.runs(), 4);
 
+    class.judge(0, "grade --rejudge").has("judged 2");
     class.edit(suite, "vertices = 143", "vertices = 43");
     class.judge(0, "grade").has("judged 0");
     class.judge(0, "export").has("bo,,20,");
@@ -279,4 +281,60 @@ fn a_part_that_the_suite_leaves_out_holds_no_grade_up() {
         .judge(0, "export")
         .has("ada,,30,0,0,,30,40,")
         .lacks("hw3b:");
+}
+
+#[test]
+fn a_folder_of_cases_is_hidden() {
+    let class = Class::empty();
+    class.write("cases/c1", bytemuck::cast_slice(&[40u32, 0]));
+    run(
+        0,
+        &mut class.command(env!("CARGO_BIN_EXE_hw3a"), "cases/c1 cases/c1.out"),
+    );
+    class.judge(0, "init course --suite cases");
+    class.student("ada", "#define WRONG_FROM 2");
+    class.judge(0, "grade class");
+    class
+        .judge(0, "export --student ada --part hw3a")
+        .has("wrong answer")
+        .lacks("the program saw")
+        .lacks("expected");
+}
+
+#[test]
+fn time_limits_stay_when_the_cache_is_lost() {
+    let class = Class::new();
+    class.edit("course/staff/hidden.toml", ", t_seq = 0", "");
+    class.student("ada", RIGHT);
+    class.judge(0, "grade class");
+    fs::remove_dir_all(class.path("course/staff/cache")).unwrap();
+    class.student("bo", RIGHT);
+    class.judge(0, "grade class").has("judged 1");
+    let query = "SELECT count(DISTINCT report ->> '$.cases[2].time_limit') FROM runs";
+    assert_eq!(
+        class.database().query_row(query, [], |row| row.get(0)),
+        Ok(1)
+    );
+}
+
+#[test]
+fn an_account_without_a_name_is_flagged_until_it_has_one() {
+    let class = Class::new();
+    class.submit(0, RIGHT);
+    class.judge(0, "grade");
+    let database = class.database();
+    database
+        .execute("UPDATE submissions SET student = 'uid-4000000123'", [])
+        .unwrap();
+    assert_flagged(&class.grade_of("uid-4000000123"), "could not be looked up");
+    class.judge(0, "demo uid-4000000123 7 --reason good");
+
+    for table in ["submissions", "decisions"] {
+        database
+            .execute(&format!("UPDATE {table} SET student = 'uid-0'"), [])
+            .unwrap();
+    }
+    class.judge(0, "show").has("uid-0 is now known as root");
+    assert_eq!(class.grades().len(), 1);
+    assert_eq!(class.grade_of("root")["total"], 37.0);
 }

@@ -141,3 +141,70 @@ fn a_write_that_fails_loses_no_submission_and_no_older_file() {
     without_room("export -o grades.csv").has("cannot write");
     assert_eq!(class.read("grades.csv"), "older");
 }
+
+/// An `srun` whose nodes claim a GPU, except in the jobs for which `is_lost` succeeds.
+fn grade_on_a_gpu(class: &Class, is_lost: &str) -> Command {
+    let script = format!(
+        r#"shift $(($# - 2)); {is_lost} && exec "$@"
+        "$@" | sed -u 's/"gpu":null/"gpu":"Mock"/'; exit"#
+    );
+    let mut command = grade_through(class, &script, "--jobs 1");
+    command.env("CUDA_VISIBLE_DEVICES", "");
+    command
+}
+
+/// A reference that fails without two more arguments, or once the file `gate/broken` exists.
+fn class_with_gpu_reference() -> Class {
+    let class = Class::new();
+    class.source("class/ada", "hw3b.cu", FAILS_ONE);
+    class.write("gate/open", "");
+    class.set_mode("", 0o755);
+    class.set_mode("gate", 0o755);
+    let faults = format!(
+        "#define ARGUMENTS 5\n#define PEEK_AT {:?}",
+        class.path("gate/broken")
+    );
+    class.source("course/reference", "hw3b.cu", &faults);
+    run(0, &mut class.command("make", "-C course/reference hw3b"));
+    class.edit(
+        "course/course.toml",
+        "[reference]",
+        "[reference]\nhw3b = 'reference/hw3b'",
+    );
+    class
+}
+
+#[test]
+fn a_gpu_that_the_reference_cannot_use_is_not_the_students_fault() {
+    let class = Class::new();
+    class.source("class/ada", "hw3b.cu", RIGHT);
+    run(2, &mut grade_on_a_gpu(&class, "false")).has("`hw3b --device cuda` fails");
+    assert_eq!(class.runs(), 0);
+
+    let class = class_with_gpu_reference();
+    run(0, &mut grade_on_a_gpu(&class, "false"))
+        .has("reference solver  60 / 60")
+        .has("35 / 60");
+}
+
+#[test]
+fn a_gpu_that_breaks_or_goes_while_grading_is_not_the_students_fault() {
+    // The first two jobs are the probe and the trial.
+    let later = "[ $(wc -l <jobs) -gt 2 ]";
+    for (fault, message) in [
+        (
+            format!("{later} && : >gate/broken && false"),
+            "`hw3b --device cuda` fails",
+        ),
+        (later.into(), "got no GPU"),
+    ] {
+        let class = class_with_gpu_reference();
+        run(
+            2,
+            grade_on_a_gpu(&class, &fault).args(["--allow-read", "gate"]),
+        )
+        .has("1 submission to judge")
+        .has(message);
+        assert_eq!(class.runs(), 0);
+    }
+}

@@ -33,7 +33,7 @@ fn the_reference_passes_quick_with_the_promised_report() {
     for case in run.report["cases"].as_array().unwrap() {
         assert_eq!(
             keys(case),
-            "cpu_seconds feedback hidden isolation ladder log name peak_memory_bytes seconds time_limit verdict vertices"
+            "cpu_seconds feedback hidden host isolation ladder log name peak_memory_bytes seconds time_limit verdict vertices"
         );
         for (field, floor) in [
             ("seconds", 0.0),

@@ -29,6 +29,7 @@ fn reports_on_every_subject() {
         "GPU",
         "CPUs",
         "memory",
+        "ulimits",
         "disk space",
     ] {
         assert!(text.contains(subject), "{text}");

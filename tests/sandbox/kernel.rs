@@ -42,18 +42,22 @@ impl Lacks {
             Self::Mounts => (libc::SYS_mount, vec![], libc::EACCES),
             Self::Landlock => (libc::SYS_landlock_create_ruleset, vec![], libc::ENOSYS),
         };
-        let filter = SeccompFilter::new(
-            BTreeMap::from([(call, cases)]),
-            SeccompAction::Allow,
-            SeccompAction::Errno(errno as u32),
-            std::env::consts::ARCH.try_into().unwrap(),
-        );
-        let filter = BpfProgram::try_from(filter.unwrap()).unwrap();
-        let apply =
-            move || seccompiler::apply_filter(&filter).map_err(|_| io::Error::last_os_error());
-        // SAFETY: applying a finished filter takes two system calls, and allocates nothing.
-        unsafe { command.pre_exec(apply) };
+        refuse(command, call, cases, errno);
     }
+}
+
+/// Makes a system call fail with `errno`: always, or in these `cases`.
+pub fn refuse(command: &mut Command, call: i64, cases: Vec<SeccompRule>, errno: i32) {
+    let filter = SeccompFilter::new(
+        BTreeMap::from([(call, cases)]),
+        SeccompAction::Allow,
+        SeccompAction::Errno(errno as u32),
+        std::env::consts::ARCH.try_into().unwrap(),
+    );
+    let filter = BpfProgram::try_from(filter.unwrap()).unwrap();
+    let apply = move || seccompiler::apply_filter(&filter).map_err(|_| io::Error::last_os_error());
+    // SAFETY: applying a finished filter takes two system calls, and allocates nothing.
+    unsafe { command.pre_exec(apply) };
 }
 
 pub fn has_landlock() -> bool {

@@ -6,8 +6,8 @@ use std::process::{Child, Stdio};
 use rustix::process::{Pid, Signal, kill_process, kill_process_group};
 use sha2::{Digest, Sha256};
 
-use crate::bench::{Bench, User, wait_until};
-use crate::kernel::Lacks;
+use crate::bench::{Bench, User, is_root, wait_until};
+use crate::kernel::{Lacks, refuse};
 
 const SUITE: &str = "--suite suite.toml --time-limit 50";
 
@@ -125,6 +125,97 @@ fn a_scratch_folder_without_room_is_never_a_verdict() {
         "sh",
     ]);
     bench.report_of(&mut limited).assert_all("internal error");
+}
+
+#[test]
+fn a_failure_under_a_low_hard_limit_is_not_scored() {
+    let bench = Bench::new(User::Current, &[]);
+    bench.compile_misbehaving("behaves");
+    bench.compile("fails", "int main(void) { return 1; }", &[]);
+    let run = |limit: &str, program: &str| {
+        let script = format!("ulimit {limit}; exec ./judge run --bin {program} {SUITE} \"$@\"");
+        bench.report_of(bench.command("sh").args(["-c", &script, "sh"]))
+    };
+    for limit in ["-v 12000000", "-d 12000000", "-t 40", "-s 4096", "-f 20000"] {
+        run(limit, "behaves").assert_all("accepted");
+        let report = run(limit, "fails");
+        report.assert_all("internal error");
+        let feedback = report.cases()[0]["feedback"].to_string();
+        assert!(
+            feedback.contains(&format!("ulimit -H {}", &limit[..2])),
+            "{feedback}"
+        );
+    }
+    run("-t 1000000", "fails").assert_all("runtime error");
+}
+
+#[test]
+fn a_failure_with_the_quota_used_up_is_not_scored() {
+    let bench = Bench::new(User::Current, &[]);
+    bench.compile_misbehaving("behaves");
+    bench.compile("fails", "int main(void) { return 1; }", &[]);
+    // This also fills the cache, so that the next judge has nothing else to write.
+    bench
+        .run(&format!("--bin fails {SUITE}"))
+        .assert_all("runtime error");
+    let mut judge = bench.judge(&format!("run --bin fails {SUITE}"));
+    refuse(&mut judge, libc::SYS_fdatasync, vec![], libc::EDQUOT);
+    let output = judge.output().unwrap();
+    assert_eq!(output.status.code(), Some(2), "{output:?}");
+    assert!(
+        String::from_utf8_lossy(&output.stdout).contains("(see --scratch)"),
+        "{output:?}"
+    );
+}
+
+#[test]
+fn a_cache_where_nothing_may_run_is_never_a_verdict() {
+    let bench = Bench::new(User::Current, &[]);
+    bench.make_folder("cache");
+    let with_noexec_cache = |script: &str| {
+        let script = format!("mount -t tmpfs -o noexec tmpfs cache && {script}");
+        let mut command = bench.command("unshare");
+        command.args(["--mount", "sh", "-c", &script, "sh"]);
+        command
+    };
+    if !is_root()
+        || !with_noexec_cache("true")
+            .status()
+            .is_ok_and(|ended| ended.success())
+    {
+        return eprintln!("skipped: cannot mount a file system");
+    }
+    bench.compile_misbehaving("behaves");
+    bench.write("work/hw3a.c", "int main(void) {}");
+    // A separate user may be given a copy from elsewhere.
+    let flags = "--sandbox-without separate-user";
+    let run = format!("exec ./judge run -C work {SUITE} {flags} \"$@\"");
+    bench
+        .report_of(&mut with_noexec_cache(&run))
+        .assert_all("internal error");
+    let doctor = with_noexec_cache(&format!("./judge doctor {flags}"))
+        .output()
+        .unwrap();
+    assert_eq!(doctor.status.code(), Some(1));
+    assert!(
+        String::from_utf8_lossy(&doctor.stdout).contains("mounted noexec"),
+        "{doctor:?}"
+    );
+}
+
+#[test]
+fn a_file_that_is_no_program_is_the_students_fault() {
+    let bench = Bench::new(User::Current, &[]);
+    bench.compile_misbehaving("behaves");
+    for contents in ["\\177ELF and no more", "#!/dev/null\\n"] {
+        bench.write(
+            "work/Makefile",
+            format!("hw3a:\n\tprintf '{contents}' >hw3a\n"),
+        );
+        bench
+            .run(&format!("-C work {SUITE}"))
+            .assert_all("runtime error");
+    }
 }
 
 #[test]

@@ -44,7 +44,7 @@ pub struct Args {
     #[arg(long)]
     rejudge: bool,
 
-    /// Run each case N times and take the median time; every run must pass
+    /// Run each case N times and judge the median time; any other failure counts in every run
     #[arg(long, value_name = "N")]
     median_of: Option<NonZeroUsize>,
 

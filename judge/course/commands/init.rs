@@ -9,10 +9,11 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use crate::course::config::Config;
-use crate::course::layout::{self, Course, Readers, replace_file, set_mode};
+use crate::course::layout::{self, Course};
 use crate::course::store::Store;
 use crate::course::time::Deadline;
 use crate::course::{grader, scoreboard};
+use crate::files::{Readers, replace_file, set_mode};
 use crate::report::terminal::say;
 use crate::suite::{STARTING_HIDDEN, Seed, Suite, read_text};
 
@@ -37,7 +38,7 @@ pub struct Args {
     )]
     title: String,
 
-    /// Grade on quick, full, a copy of a TOML file, or a folder of cases [default: hidden cases of the assignment's sizes]
+    /// Grade on quick, full, a copy of a TOML file, or a folder of cases, which are all hidden [default: hidden cases of the assignment's sizes]
     #[arg(long, value_name = "SUITE")]
     suite: Option<PathBuf>,
 }

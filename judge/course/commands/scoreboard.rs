@@ -6,8 +6,9 @@ use anyhow::Result;
 
 use super::StaffFlags;
 use crate::course::gradebook::Gradebook;
-use crate::course::layout::{Readers, SCOREBOARD};
+use crate::course::layout::SCOREBOARD;
 use crate::course::scoreboard::{boards, page, terminal};
+use crate::files::Readers;
 use crate::report::terminal::say;
 
 #[derive(clap::Args)]

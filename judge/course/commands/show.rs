@@ -9,9 +9,9 @@ use super::StaffFlags;
 use crate::course::decision::Item;
 use crate::course::dropbox::short;
 use crate::course::gradebook::{Grade, Gradebook, Standing, Student, changes};
-use crate::course::layout::set_mode;
 use crate::course::store::{Refusal, Store, Submission};
 use crate::course::table::{Table, one_line};
+use crate::files::set_mode;
 use crate::part::Part;
 use crate::report::terminal::{case_line, host_line, say, summary};
 

@@ -3,12 +3,13 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::{Gradebook, Standing, Student};
+use crate::course::account;
 use crate::course::decision::Item;
 use crate::course::dropbox::short;
 use crate::course::store::{Run, Submission};
 use crate::course::table::count;
 use crate::part::Part;
-use crate::report::{CaseResult, Host, Report, Verdict};
+use crate::report::{CaseResult, Report, Verdict, mixed_machines};
 
 /// A time this close to its limit might have fallen on the other side.
 pub const NEAR_LIMIT: f64 = 0.05;
@@ -52,7 +53,7 @@ impl<'a> Flagger<'a> {
                         .or_default()
                         .push(student.login);
                     let kinds = machines.entry(part).or_default();
-                    *kinds.entry(machine(&run.report.host)).or_default() += 1;
+                    *kinds.entry(run.report.host.kind()).or_default() += 1;
                 }
             }
         }
@@ -67,6 +68,9 @@ impl<'a> Flagger<'a> {
         let mut flags = Vec::new();
         if !self.book.is_enrolled(student) {
             flags.push("not on the roster".into());
+        }
+        if student.enrolment.is_none() && account::unnamed_uid(student.login).is_some() {
+            flags.push("the account's name could not be looked up".into());
         }
         for part in Part::ALL
             .into_iter()
@@ -122,12 +126,13 @@ impl<'a> Flagger<'a> {
         let usual = self.machines[&part]
             .iter()
             .max_by_key(|(_, results)| **results);
-        if usual.is_some_and(|(usual, _)| *usual != machine(&report.host)) {
+        if usual.is_some_and(|(usual, _)| *usual != report.host.kind()) {
             flags.push(format!(
                 "judged on another kind of machine than most: {}",
-                machine(&report.host)
+                report.host.kind()
             ));
         }
+        flags.extend(mixed_machines(&report.cases));
         let owners = &self.owners[&counted.sources[..]];
         if let Some(other) = owners.iter().find(|&&login| login != student.login) {
             flags.push(match owners.len() - 2 {
@@ -174,12 +179,6 @@ fn about_lateness(student: &Student, part: Part) -> Vec<String> {
         ));
     }
     flags
-}
-
-/// What decides a time. A cluster's nodes differ in name alone.
-pub fn machine(host: &Host) -> String {
-    let gpu = host.gpu.as_deref().unwrap_or("no GPU");
-    format!("{} CPUs ({}), {gpu}", host.cpus, host.cpu)
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use super::flags::Flagger;
 use super::{Gradebook, Standing, Student};
 use crate::course::decision::Item;
+use crate::judging::rounded;
 use crate::part::Part;
 
 pub struct Grade<'a> {
@@ -33,9 +34,7 @@ impl Gradebook<'_> {
             Grade {
                 student,
                 points,
-                total: self
-                    .points(student, Item::Total)
-                    .or(sum.map(|sum| (sum * 100.0).round() / 100.0)),
+                total: self.points(student, Item::Total).or(sum.map(rounded)),
                 largest_vertices: ladder.map(|ladder| ladder.largest_vertices),
                 flags: flagger.flags(student),
             }

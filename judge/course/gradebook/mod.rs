@@ -14,7 +14,7 @@ use super::decision::{Decision, Item, MAX_DEMO_POINTS};
 use super::store::{Records, Run, Submission};
 use crate::digest;
 use crate::part::Part;
-pub use flags::{NEAR_LIMIT, machine, near_limit};
+pub use flags::{NEAR_LIMIT, near_limit};
 pub use grade::Grade;
 pub use student::Student;
 

@@ -1,10 +1,11 @@
 //! Gets a result that can be trusted, or none: the judge's own trouble is retried, never scored.
 
 use std::fs;
+use std::path::PathBuf;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::answers::Cache;
 use crate::course::sources::Sources;
@@ -29,10 +30,16 @@ pub struct Bench<'a> {
     pub judge: Judge<'a>,
     equipment: &'a Equipment,
     options: Options,
+    reference: PathBuf,
 }
 
 impl<'a> Bench<'a> {
-    pub fn new(equipment: &'a Equipment, part: Part, options: Options) -> Result<Self> {
+    pub fn new(
+        equipment: &'a Equipment,
+        part: Part,
+        options: Options,
+        reference: PathBuf,
+    ) -> Result<Self> {
         let Equipment {
             suite,
             cache,
@@ -44,12 +51,38 @@ impl<'a> Bench<'a> {
             judge,
             equipment,
             options,
+            reference,
         })
     }
 
     /// Fails if no job at all can be run any more, as when the cluster has gone down.
     pub fn check(&self) -> Result<()> {
-        Bench::new(self.equipment, self.part, self.options.clone()).map(drop)
+        Bench::new(
+            self.equipment,
+            self.part,
+            self.options.clone(),
+            self.reference.clone(),
+        )?;
+        self.check_gpu()
+    }
+
+    pub fn reference(&self) -> Result<Submission> {
+        ensure!(
+            self.reference.is_file(),
+            "there is no {}; see [reference] in course.toml",
+            self.reference.display()
+        );
+        Ok(Submission::Reference(self.reference.clone()))
+    }
+
+    /// A failure on a GPU is the student's fault only if the reference solver can use that GPU.
+    pub fn check_gpu(&self) -> Result<()> {
+        if !self.judge.uses_gpu() {
+            return Ok(());
+        }
+        self.reference()
+            .and_then(|reference| self.judge.try_out(&reference))
+            .context("the GPU is not known to work, since the reference `hw3b --device cuda` fails in the sandbox")
     }
 
     pub fn judge_sources(&self, sources: &Sources, label: &str) -> Result<Report> {
@@ -80,6 +113,8 @@ impl<'a> Bench<'a> {
         }
         if with(Verdict::CompileError).is_some() {
             self.check_compiler(&report.build_log)?;
+        } else if report.cases.iter().any(|case| case.verdict.is_failure()) {
+            self.check_gpu()?;
         }
         Ok(report)
     }

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 
 use crate::answers::Cache;
 use crate::course::layout::{Course, GRADING_LOCK};
+use crate::executor;
 
 /// Keeps other graders of this course out, on whichever machine they are.
 pub fn course(course: &Course) -> Result<File> {
@@ -16,10 +17,7 @@ pub fn course(course: &Course) -> Result<File> {
 /// Keeps this user's other courses off this machine's CPUs. The file is not in `/tmp`, where any
 /// student could hold it for ever.
 pub fn machine() -> Result<File> {
-    let host = rustix::system::uname()
-        .nodename()
-        .to_string_lossy()
-        .replace('/', "_");
+    let host = executor::host_name().replace('/', "_");
     let path = Cache::for_user()?
         .folder()
         .join(format!("grading-on-{host}.lock"));

@@ -16,12 +16,12 @@ use std::thread;
 use anyhow::{Context, Result, ensure};
 
 use super::gradebook::{Gradebook, NEAR_LIMIT};
-use super::layout::{CACHE, Course};
+use super::layout::{CACHE, Course, T_SEQ};
 use super::store::{Edition, REFERENCE, Store};
 use super::table::count;
 use crate::answers::Cache;
 use crate::executor::{self, Failure};
-use crate::judging::{Ladder, Options, Submission};
+use crate::judging::{Ladder, Options};
 use crate::part::Part;
 use crate::report::terminal::{host_line, say};
 use crate::suite::Suite;
@@ -144,10 +144,15 @@ impl<'a> Grader<'a> {
     }
 
     fn set_up(&self, part: Part) -> Result<Bench<'a>> {
-        let climbs = self.course.config.grading.hw3a_ladder;
+        let only_rungs = self.equipment.suite.cases(part).all(|case| case.ladder);
+        let climbs = part == Part::Hw3b || only_rungs || self.course.config.grading.hw3a_ladder;
+        let t_seq_folder = self.course.path(T_SEQ);
+        std::fs::create_dir_all(&t_seq_folder)
+            .with_context(|| format!("cannot make {}", t_seq_folder.display()))?;
         let options = Options {
             median_of: self.request.median_of,
-            ladder: climbs.then_some(Ladder::Climb),
+            ladder: Some(if climbs { Ladder::Climb } else { Ladder::Skip }),
+            t_seq_folder: Some(t_seq_folder),
             overtime: NEAR_LIMIT,
             private: [
                 &self.request.private[..],
@@ -156,13 +161,18 @@ impl<'a> Grader<'a> {
             .concat(),
             ..Options::default()
         };
-        let bench = Bench::new(self.equipment, part, options)?;
+        let reference = match self.course.config.reference.get(&part) {
+            Some(path) => self.course.path(path),
+            None => std::env::current_exe()?.with_file_name(part.name()),
+        };
+        let bench = Bench::new(self.equipment, part, options, reference)?;
         let host = bench.judge.host();
         ensure!(
             part == Part::Hw3a || host.gpu.is_some() || self.request.allow_no_gpu,
             "{} has no GPU; run `judge grade --part hw3b` where there is one, or give --allow-no-gpu",
             host.name
         );
+        bench.check_gpu()?;
         // With one job at a time, a case is made before its first use, while nothing is timed.
         if self.equipment.executor.jobs_in_flight() > 1 {
             bench.judge.prepare_all()?;
@@ -176,14 +186,9 @@ impl<'a> Grader<'a> {
         if self.book.result(part, REFERENCE).is_some() && !self.rejudges_everyone() {
             return Ok(());
         }
-        let program = match self.course.config.reference.get(&part) {
-            Some(path) => self.course.path(path),
-            None => std::env::current_exe()?.with_file_name(part.name()),
-        };
-        let report = match program.is_file() {
-            true => bench.judge(&Submission::Program(program), REFERENCE),
-            false => Err(anyhow::anyhow!("there is no {}", program.display())),
-        };
+        let report = bench
+            .reference()
+            .and_then(|reference| bench.judge(&reference, REFERENCE));
         match report {
             Ok(report) => self.progress().record_reference(&report),
             Err(error) if executor::interrupted() => Err(error),

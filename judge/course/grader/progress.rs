@@ -61,12 +61,7 @@ impl<'a> Progress<'a> {
     pub fn record(&mut self, work: &Work, report: &Report) -> Result<()> {
         self.store.add_run(work.sources, report)?;
         self.judged += 1;
-        // `--ladder` is a flag of `judge run`; a course has a setting instead.
-        let notes = report
-            .notes
-            .iter()
-            .filter(|note| !note.contains("--ladder"));
-        self.notes.extend(notes.cloned());
+        self.notes.extend(report.notes.iter().cloned());
         let mut lines = vec![outcome(report)];
         if let Some(before) = self.book.history(report.part, work.sources).last() {
             self.rejudged += 1;

@@ -14,8 +14,9 @@ use std::collections::BTreeSet;
 use anyhow::Result;
 
 use super::gradebook::Gradebook;
-use super::layout::{Course, Readers, SCOREBOARD};
+use super::layout::{Course, SCOREBOARD};
 use super::store::{REFERENCE, Store};
+use crate::files::Readers;
 use crate::part::Part;
 use crate::report::{CaseResult, Report, Verdict};
 pub use html::page;
@@ -156,9 +157,7 @@ fn board(book: &Gradebook, part: Part) -> Option<Board> {
         max_points: fullest.max_score,
         columns,
         rows,
-        machines: reports()
-            .map(|report| super::gradebook::machine(&report.host))
-            .collect(),
+        machines: reports().map(|report| report.host.kind()).collect(),
         lacks_gpu: part == Part::Hw3b && reports().any(|report| report.host.gpu.is_none()),
     })
 }

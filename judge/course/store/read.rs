@@ -61,6 +61,13 @@ impl Store {
         })
     }
 
+    /// Who has used the drop folder, and is not on the roster.
+    pub fn unlisted_students(&self) -> Result<Vec<String>> {
+        let query = "SELECT student FROM submissions WHERE written IS NOT NULL \
+            EXCEPT SELECT student FROM roster";
+        self.rows(query, [], |row| Ok(row.get(0)?))
+    }
+
     /// The last submission that staff added for this student from a folder.
     pub fn last_added(&self, student: &str, part: Part) -> Result<Option<Submission>> {
         let query = format!(

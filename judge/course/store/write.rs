@@ -5,7 +5,7 @@ use jiff::Timestamp;
 use rusqlite::{Params, params};
 
 use super::{Edition, Enrolment, Refusal, Store, Submission};
-use crate::course::decision::Decision;
+use crate::course::decision::{Decision, Item};
 use crate::course::sources::Sources;
 use crate::part::Part;
 use crate::report::Report;
@@ -52,10 +52,24 @@ impl Store {
         .map(drop)
     }
 
-    /// Keeps the results of these sources on record, but makes them due to be judged again.
+    /// Keeps these sources' results on the present suite on record, but makes them due again.
     pub fn withdraw_runs(&self, part: Part, sources: &str) -> Result<()> {
-        let update = "UPDATE runs SET withdrawn = 1 WHERE sources = ? AND part = ?";
+        let update = "UPDATE runs SET withdrawn = 1 WHERE sources = ?1 AND part = ?2 AND \
+            report ->> 'suite_fingerprint' = (SELECT fingerprint FROM suites WHERE part = ?2)";
         self.execute(update, [sources, part.name()]).map(drop)
+    }
+
+    /// An exclusion stays with the old name: it may have been meant to hide a double.
+    pub fn rename_student(&self, old: &str, new: &str) -> Result<()> {
+        self.atomically(|| {
+            for table in ["submissions", "refusals"] {
+                let update = format!("UPDATE {table} SET student = ? WHERE student = ?");
+                self.execute(&update, [new, old])?;
+            }
+            let update = "UPDATE decisions SET student = ? WHERE student = ? AND item != ?";
+            self.execute(update, [new, old, &Item::Excluded.name()])
+                .map(drop)
+        })
     }
 
     pub fn add_decision(&self, decision: &Decision) -> Result<()> {
