@@ -38,6 +38,8 @@ pub struct Network {
     hot: Vec<u32>,
     /// Whether every core edge leads to a higher position, so that one sweep is enough.
     pub is_acyclic: bool,
+    /// Whether the trial batch reached so little that pushing alone visited fewer edges than a sweep.
+    pub is_local: bool,
     /// The core's distance matrix; if there is one, the lists above hold no core edge.
     pub table: Option<Vec<u32>>,
 }
@@ -53,6 +55,8 @@ pub struct Sweeps<L> {
 impl Network {
     pub fn new(simd: Simd, reduction: &Reduction, crossing: Crossing) -> Result<Self> {
         let core = reduction.names.len();
+        let core_edges = reduction.core.edges().len() as u64;
+        let is_local = matches!(&crossing, Crossing::Sweeps(survey) if survey.visits < core_edges);
         let (order, mut used, table) = match crossing {
             Crossing::Table(table) => ((0..core as u32).collect(), Vec::new(), Some(table)),
             Crossing::Sweeps(survey) => {
@@ -106,6 +110,7 @@ impl Network {
             inward: inward?,
             hot,
             is_acyclic: used.iter().all(|(edge, _)| edge.src < edge.dst),
+            is_local,
             table,
         })
     }
