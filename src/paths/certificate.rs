@@ -1,4 +1,4 @@
-//! Proving distances right without solving: see [`trees`](super::trees) for the argument.
+//! Proving distances right without solving. The argument is in `trees.rs`.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
