@@ -19,7 +19,7 @@ def main(path: str, text: str) -> None:
         axes.loglog(*zip(*points, strict=True), marker="o", label=label)
     axes.axhline(30, color="grey", linestyle=":", label="the assignment's 30 s")
     sizes = sorted({point[0] for points in curves.values() for point in points})
-    axes.set_xticks(sizes, [f"{size:,}" for size in sizes])
+    axes.set_xticks(sizes, [f"{size / 1000:g}k" for size in sizes])
     axes.yaxis.set_major_formatter("{x:g}")
     axes.minorticks_off()
     axes.set(xlabel="V", ylabel="seconds")
