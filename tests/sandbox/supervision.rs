@@ -219,7 +219,7 @@ fn a_file_that_is_no_program_is_the_students_fault() {
 }
 
 #[test]
-#[ignore = "writes 8.1 GB"]
+#[ignore = "writes 8.1 GB, and is very slow without --release"]
 fn a_right_answer_of_the_largest_size_is_accepted() {
     const VERTICES: usize = 45_000;
     let bench = Bench::new(User::Ordinary, &[]);
