@@ -5,7 +5,8 @@ use std::time::Duration;
 use apsp::sink::matrix_bytes;
 
 use super::{Finding, job};
-use crate::executor::{Executor, Host, Limits, MIB, Outcome, Settings, Task};
+use crate::executor::{Executor, Host, Limits, Outcome, Settings, Task};
+use crate::suite::rules;
 
 /// The assignment runs hw3a with `srun -c12`, and its time limit supposes that many.
 const ASSIGNMENT_CPUS: usize = 12;
@@ -44,9 +45,10 @@ pub fn check_memory(host: &Host) -> Finding {
 
 pub fn check_ulimits(probe: &Outcome) -> Finding {
     let answer = matrix_bytes(LARGEST_CORRECTNESS_CASE);
+    let memory = rules::Limits::default().memory_bytes(answer);
     let limits = Limits {
         threads: LARGEST_CORRECTNESS_CASE as u64,
-        ..Limits::for_run(Duration::from_secs(300), 4096 * MIB + 2 * answer, answer)
+        ..Limits::for_run(Duration::from_secs(300), memory, answer)
     };
     match probe
         .ulimits

@@ -121,8 +121,7 @@ impl Judge<'_> {
             time_limit,
         } = prepared;
         let rules = &self.suite.rules.limits;
-        let memory = u64::from(rules.memory_mib) * MIB
-            + u64::from(rules.memory_matrices) * problem.answer_bytes();
+        let memory = rules.memory_bytes(problem.answer_bytes());
         let limits = Limits {
             processes: rules.processes.into(),
             threads: rules.threads.into(),

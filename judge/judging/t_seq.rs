@@ -13,12 +13,12 @@ use apsp::cpu::{self, Algorithm};
 use apsp::format::{binary, matrix_file::MatrixFile};
 use apsp::graph::generate::{Family, Recipe};
 
-use super::{Judge, MIB, attempt};
+use super::{Judge, attempt};
 use crate::answers::{Entry, Problem};
 use crate::executor::{Limits, Run, Task};
 use crate::part::Part;
 use crate::suite::Case;
-use crate::suite::rules::SECONDS;
+use crate::suite::rules::{self, SECONDS};
 
 /// `judge IN OUT FLAG` is the sequential solver.
 pub const FLAG: &str = "--as-sequential-solver";
@@ -87,7 +87,7 @@ impl Judge<'_> {
         let bytes = problem.answer_bytes();
         let limits = Limits::for_run(
             Duration::from_secs_f64(*SECONDS.end()),
-            4096 * MIB + 2 * bytes,
+            rules::Limits::default().memory_bytes(bytes),
             bytes,
         );
         let outcome = self.execute(Task::Run(run), limits)?;

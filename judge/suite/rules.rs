@@ -122,6 +122,13 @@ impl Default for LadderRules {
     }
 }
 
+impl Limits {
+    /// The memory that a run may use, for an answer of this size.
+    pub fn memory_bytes(&self, answer_bytes: u64) -> u64 {
+        (u64::from(self.memory_mib) << 20) + u64::from(self.memory_matrices) * answer_bytes
+    }
+}
+
 impl Default for Limits {
     fn default() -> Self {
         Limits {

@@ -24,6 +24,13 @@ pub struct Equipment {
     pub executor: Box<dyn Executor>,
 }
 
+impl Equipment {
+    /// Runs an empty job, to learn about the host.
+    fn judge(&self, part: Part, options: Options) -> Result<Judge<'_>> {
+        Judge::new(&self.suite, part, &self.cache, &*self.executor, options)
+    }
+}
+
 /// One part, ready to be judged.
 pub struct Bench<'a> {
     pub part: Part,
@@ -40,12 +47,7 @@ impl<'a> Bench<'a> {
         options: Options,
         reference: PathBuf,
     ) -> Result<Self> {
-        let Equipment {
-            suite,
-            cache,
-            executor,
-        } = equipment;
-        let judge = Judge::new(suite, part, cache, &**executor, options.clone())?;
+        let judge = equipment.judge(part, options.clone())?;
         Ok(Bench {
             part,
             judge,
@@ -57,12 +59,7 @@ impl<'a> Bench<'a> {
 
     /// Fails if no job at all can be run any more, as when the cluster has gone down.
     pub fn check(&self) -> Result<()> {
-        Bench::new(
-            self.equipment,
-            self.part,
-            self.options.clone(),
-            self.reference.clone(),
-        )?;
+        self.equipment.judge(self.part, self.options.clone())?;
         self.check_gpu()
     }
 

@@ -97,15 +97,15 @@ impl<'a> Batch<'a> {
         // If nearly all edges are hot, sweeping them alone saves nothing, and may be one too many.
         let hot_pays = sweeps.hot.len() < sweeps.all.len() / 8 * 7;
         // Sweeps also visit what the batch cannot reach, which among many components is most edges.
-        let push_alone = u64::from(network.is_local && !network.is_acyclic)
-            * (self.visits + (sweep::QUAD * sweeps.all.len()) as u64);
+        let prefers_pushing = network.is_local && !network.is_acyclic;
+        let after_one_sweep = self.visits + (sweep::QUAD * sweeps.all.len()) as u64;
         let mut stage = 0;
         while !frontier.vertices().is_empty() {
             if self.visits > budget {
                 return false;
             }
             let few_changed = frontier.vertices().len() * PULL_FROM[stage] < network.core;
-            if few_changed || self.visits < push_alone {
+            if few_changed || prefers_pushing && self.visits < after_one_sweep {
                 self.visits += sweep::push::<L>(simd, &network.onward, lines, frontier);
                 continue;
             }
