@@ -103,6 +103,24 @@ pub fn steps(count: usize, sources: usize, width: LaneWidth) -> f64 {
     count as f64 * NS_PER_BATCH_STEP * batches(sources, width)
 }
 
+/// Keeping a table of the distances among `vertices`, and reading `entries` of its rows for each
+/// batch. Finding the distances comes on top.
+pub fn table(vertices: usize, entries: usize, sources: usize, width: LaneWidth) -> f64 {
+    /// Widening a cell, and copying it to a fresh page.
+    const NS_PER_KEPT_CELL: f64 = 3.5;
+    /// A larger table is read from main memory.
+    const MAX_CACHED_CELLS: usize = 1 << 22;
+    const UNCACHED_SLOWDOWN: f64 = 1.5;
+
+    let cells = vertices.saturating_mul(vertices);
+    let slowdown = if cells > MAX_CACHED_CELLS {
+        UNCACHED_SLOWDOWN
+    } else {
+        1.0
+    };
+    cells as f64 * NS_PER_KEPT_CELL + slowdown * steps(entries * vertices, sources, width)
+}
+
 /// Searches that each reach this many vertices and relax this many edges.
 pub fn dijkstra(reached: f64, relaxed: f64, sources: usize) -> f64 {
     (reached * NS_PER_SETTLED_VERTEX + relaxed * NS_PER_RELAXED_EDGE) * sources as f64

@@ -16,8 +16,11 @@ const MAX_SHORTCUTS_BY_ROUND: [usize; 11] = [4, 16, 36, 64, 100, 144, 256, 256, 
 /// more. Only in the second kind do shortcuts coincide, and shorten the sweeps enough to pay.
 const MIN_PASSES_OF_LONG_PATHS: f64 = 12.0;
 
-/// On long paths, shortcuts may add to the sweeps for some rounds before they shorten them. Rounds
-/// that save nothing may take this share of the best plan's cost.
+/// Where paths are longer still, as in a band or a tube, shortcuts may add to the sweeps for some
+/// rounds before they shorten them. In a cube, with 15 to 40 passes, such rounds never pay.
+const MIN_PASSES_FOR_PATIENCE: f64 = 48.0;
+
+/// Rounds that save nothing may then take this share of the best plan's cost.
 const MAX_WASTED_SHARE: f64 = 0.25;
 
 /// A round handles every edge, so it is not worth running for a smaller share of the vertices.
@@ -47,13 +50,10 @@ impl Planner<'_> {
         if !forced && (best.cost < target_ns.max(tuning.min_planned_ns) || is_nearly_complete) {
             return Ok(best);
         }
-        let has_long_paths = whole
-            .passes
-            .is_none_or(|passes| passes > MIN_PASSES_OF_LONG_PATHS);
         let reasons = best.reasons.clone();
         let (mut must_replace, mut wasted_ns) = (forced, 0.0);
         let patience = match whole.passes {
-            Some(_) if has_long_paths => MAX_WASTED_SHARE,
+            Some(passes) if passes > MIN_PASSES_FOR_PATIENCE => MAX_WASTED_SHARE,
             _ => 0.0,
         };
         // Rounds may have far to go before they beat Floyd-Warshall, so each is held to the last.
@@ -68,8 +68,8 @@ impl Planner<'_> {
             let forecast = degrees.forecast(max_shortcuts);
             let shrinkage = forecast.candidates as f64 / size as f64;
             let growth = forecast.growth as f64 / edges.max(1) as f64;
-            let is_promising =
-                shrinkage >= MIN_ELIMINATED_SHARE && (has_long_paths || growth < shrinkage / 2.0);
+            let is_promising = shrinkage >= MIN_ELIMINATED_SHARE
+                && (has_long_paths(whole.passes) || growth < shrinkage / 2.0);
             if !(is_promising || must_replace && round == MAX_SHORTCUTS_BY_ROUND.len()) {
                 continue;
             }
@@ -145,14 +145,14 @@ impl Planner<'_> {
         passes: Option<f64>,
     ) -> Result<(CoreSolver<W>, f64)> {
         let size = reduction.core_ids.len();
-        let steps = |count| cost::steps(count, self.sources, width);
-        let descent = steps(reduction.down.len() + 2 * reduction.eliminated.len());
+        let down = reduction.down.len() + 2 * reduction.eliminated.len();
+        let descent = cost::steps(down, self.sources, width);
         // On short paths a table has measured no faster than sweeps, whatever a sample says.
-        let entries = match passes.is_some_and(|passes| passes <= MIN_PASSES_OF_LONG_PATHS) {
-            true => size,
-            false => reduction.entries_from(spread(width.lanes(), reduction.vertices())),
+        let entries = match has_long_paths(passes) {
+            true => reduction.entries_from(spread(width.lanes(), reduction.vertices())),
+            false => size,
         };
-        let lookups = steps(entries * size);
+        let lookups = cost::table(size, entries, self.sources, width);
 
         let table_planner = Planner {
             sources: size,
@@ -173,10 +173,8 @@ impl Planner<'_> {
             self.sources,
             width.max(survey.width),
         );
-        if ((size as u64).pow(2)).saturating_mul(size_of::<W>() as u64)
-            <= self.setting.tuning.max_table_bytes
-            && lookups < sweeps
-        {
+        let bytes = (size as u64).pow(2).saturating_mul(size_of::<W>() as u64);
+        if bytes <= self.setting.tuning.max_table_bytes && lookups < sweeps {
             let plan = table_planner.cheapest(reduction.core.clone(), survey.clone());
             if plan.cost + lookups < sweeps {
                 return Ok(table(plan));
@@ -184,6 +182,11 @@ impl Planner<'_> {
         }
         Ok((CoreSolver::Sweeps(survey), sweeps + descent))
     }
+}
+
+/// A graph that was too dense for a trial gets the benefit of the doubt.
+fn has_long_paths(passes: Option<f64>) -> bool {
+    passes.is_none_or(|passes| passes > MIN_PASSES_OF_LONG_PATHS)
 }
 
 fn plan<W: Distance>(
@@ -214,4 +217,49 @@ fn elimination_note<W: Distance>(
         "elimination left {vertices} vertices and {edges} edges, crossed by {crossing}: estimated {}",
         seconds(cost)
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Edge;
+    use crate::cpu::{Algorithm, Options};
+
+    /// For all sources in a lattice: the share of its vertices that is left in the core, and whether
+    /// a table crosses that.
+    fn plan_for([long, wide, high]: [u32; 3]) -> (f64, bool) {
+        let vertices = long * wide * high;
+        let mut edges = Vec::new();
+        for (step, side) in [(1, long), (long, wide), (long * wide, high)] {
+            for low in (0..vertices).filter(|low| low / step % side + 1 < side) {
+                for (src, dst) in [(low, low + step), (low + step, low)] {
+                    let noise = (edges.len() as u32).pow(2).wrapping_mul(0x9e37_79b9) >> 22;
+                    edges.push(Edge::new(src, dst, 1 + noise));
+                }
+            }
+        }
+        let graph = Graph::new(vertices as usize, edges).unwrap();
+        let setting = Options::default().setting(graph.vertices()).unwrap();
+        // What a round is worth depends on how many threads wait for it.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build();
+        let plan = || Plan::new(&graph, Algorithm::Auto, graph.vertices(), &setting);
+        let Method::Elimination(reduction, core) = pool.unwrap().install(plan).unwrap().method
+        else {
+            panic!("a lattice has long paths");
+        };
+        let share = reduction.core_ids.len() as f64 / f64::from(vertices);
+        (share, matches!(core, CoreSolver::Table(_)))
+    }
+
+    #[test]
+    fn rounds_that_save_nothing_are_sat_out_in_a_tube() {
+        let (share, _) = plan_for([400, 5, 5]);
+        assert!(share < 0.3, "{share}");
+    }
+
+    #[test]
+    fn a_cube_gets_few_rounds_and_no_large_table() {
+        let (share, has_table) = plan_for([20, 20, 20]);
+        assert!(share > 0.45 && !has_table, "{share} {has_table}");
+    }
 }
