@@ -92,25 +92,38 @@ impl<L: Lane> Matrix<L> {
         cancel: &Cancel,
         write: impl Fn(&L::Atomic, L) + Sync,
     ) -> Result<usize> {
-        /// Cells are asked for this many edges early, so that their cache misses overlap.
-        const PREFETCH_EDGES_AHEAD: usize = 32;
-        let (tiles, position) = (self.tiles, &self.position[..]);
-        let place = |vertex: u32| position[vertex as usize] as usize;
+        /// Cells are asked for a group at a time, so that their cache misses overlap, and written
+        /// while the next group's are on their way.
+        const EDGES_PER_GROUP: usize = 32;
+        // A cell's index is a sum, of a part from its row and a part from its column.
+        let (tiles, places) = (self.tiles, || {
+            self.position.iter().map(|&place| place as usize)
+        });
+        let by_row: Vec<_> = places().map(|row| cell_index::<L>(tiles, row, 0)).collect();
+        let by_column = places().map(|column| cell_index::<L>(tiles, 0, column) as u32);
+        let by_column: Vec<_> = by_column.collect();
         let cells = L::share(cast_slice_mut(&mut self.lines));
         let scatter_run = |run: &[Edge<L::Distance>]| {
-            let (mut waiting, mut count) = ([(0, L::HALF_CAP); PREFETCH_EDGES_AHEAD], 0);
-            for edge in run.iter().filter(|edge| edge.weight < L::HALF_CAP.value()) {
-                let index = cell_index::<L>(tiles, place(edge.src), place(edge.dst));
-                prefetch(cells.as_ptr().wrapping_add(index));
-                let slot = &mut waiting[count % PREFETCH_EDGES_AHEAD];
-                if count >= PREFETCH_EDGES_AHEAD {
-                    write(&cells[slot.0], slot.1);
+            let (by_row, by_column, cells) = (&by_row[..], &by_column[..by_row.len()], cells);
+            let mut groups = [[(0, L::HALF_CAP); EDGES_PER_GROUP]; 2];
+            let [mut asked, mut waiting] = groups.each_mut();
+            let (mut waiting_count, mut count) = (0, 0);
+            for edges in run.chunks(EDGES_PER_GROUP).chain([&run[..0]]) {
+                let mut asked_count = 0;
+                for edge in edges
+                    .iter()
+                    .filter(|edge| edge.weight < L::HALF_CAP.value())
+                {
+                    let index = by_row[edge.src as usize] + by_column[edge.dst as usize] as usize;
+                    prefetch(cells.as_ptr().wrapping_add(index));
+                    asked[asked_count] = (index, L::clamped(edge.weight, L::HALF_CAP));
+                    asked_count += 1;
                 }
-                *slot = (index, L::clamped(edge.weight, L::HALF_CAP));
-                count += 1;
-            }
-            for &(index, weight) in waiting.iter().take(count) {
-                write(&cells[index], weight);
+                for &(index, weight) in &waiting[..waiting_count] {
+                    write(&cells[index], weight);
+                }
+                count += waiting_count;
+                (asked, waiting, waiting_count) = (waiting, asked, asked_count);
             }
             count
         };
