@@ -17,6 +17,7 @@ pub mod paths;
 mod real;
 pub mod resources;
 pub mod sink;
+mod spares;
 mod threads;
 pub mod weight;
 

@@ -45,7 +45,7 @@ fn pick(matrix: &[u32], sources: &[usize], targets: &[usize]) -> Vec<u32> {
     sources.iter().flat_map(row).collect()
 }
 
-fn with_parents(solver: &Solver) -> (Vec<u32>, Vec<u32>) {
+pub fn with_parents(solver: &Solver) -> (Vec<u32>, Vec<u32>) {
     let (rows, columns) = solver.shape();
     let (mut distances, mut parents) = (vec![1; rows * columns], vec![1; rows * columns]);
     solver

@@ -7,6 +7,7 @@ mod api;
 mod caps;
 mod choice;
 mod harness;
+mod parents;
 mod random;
 mod real;
 mod shapes;

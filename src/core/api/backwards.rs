@@ -1,9 +1,9 @@
 //! Many sources and few targets: solving from the targets, along the edges turned round.
 
 use super::Request;
-use crate::cpu::{self, Distance, MAX_ROWS_PER_PUT};
+use crate::cpu::{self, Distance};
 use crate::resources::zeroed_vec;
-use crate::sink::{Buffer, Sources};
+use crate::sink::{Buffer, MAX_ROWS_PER_PUT, Sources};
 use crate::{Algorithm, Edge, Error, Result};
 
 /// Turning the graph and the answer round pays from about this many sources for each target.

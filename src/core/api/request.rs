@@ -7,7 +7,7 @@ use crate::paths::parents::ParentsSink;
 use crate::resources::zeroed_vec;
 use crate::sink::{Buffer, Sources, Tee, with_columns, with_limit};
 use crate::threads::Threads;
-use crate::{Graph, Length, Result, RowSink, Weight};
+use crate::{Algorithm, Graph, Length, Result, RowSink, Weight};
 
 /// Something other than the CPU that finds all pairs.
 pub trait Accelerator: Sync {
@@ -108,7 +108,13 @@ pub fn solve_whole_numbers(request: Request<Length>) -> Result<Report> {
     if let Some(parents) = request.parents {
         // Tracing needs a pool, even where the graph is too small for an engine to.
         return Threads::Current.run(|| {
-            let tracer = ParentsSink::for_sources(graph, sources, parents)?;
+            let level = request.options.simd.filter(|_| request.device.is_none());
+            let tracer = ParentsSink::for_sources(graph, sources, level, parents)?;
+            let mut request = request;
+            // The planner would only prune again. An engine that was asked for gets what was given.
+            if request.options.algorithm == Algorithm::Auto && request.device.is_none() {
+                request.question.graph = tracer.pruned();
+            }
             request.traced_by(&tracer, solve_whole_numbers)
         });
     }

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use crate::cpu::MAX_ROWS_PER_PUT;
+use crate::sink::MAX_ROWS_PER_PUT;
 use crate::{Cancel, Error, Result, RowSink};
 
 /// How far a solve has come.

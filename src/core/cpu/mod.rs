@@ -25,7 +25,6 @@ pub(crate) use plan::searches::SEARCHES_WORTH_A_PLAN;
 pub use prune::prune;
 pub(crate) use prune::prune_for;
 pub use report::{Report, Work};
-pub(crate) use workers::MAX_ROWS_PER_PUT;
 
 use std::time::Instant;
 

@@ -4,10 +4,8 @@ use std::ops::Range;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-use bytesize::KIB;
-
 use super::{Distance, Setting, Work};
-use crate::sink::{RowSink, Sources};
+use crate::sink::{self, Batch, Lanes, RowSink, Sources};
 use crate::{Cancel, Error, Length, Result};
 
 /// Rows times vertices. A thread with less to do would take longer to start than to finish.
@@ -15,12 +13,6 @@ const MIN_CELLS_PER_THREAD: usize = 1 << 13;
 
 /// Enough claims that threads finish together, though searches differ in length.
 const CLAIMS_PER_THREAD: usize = 8;
-
-/// Little enough that rows are still in the second-level cache when the sink copies them.
-const BYTES_PER_PUT: usize = 256 * KIB as usize;
-
-/// The largest batch. Where rows are short, more at a time would leave threads with none.
-pub const MAX_ROWS_PER_PUT: usize = 64;
 
 /// The rows still to be solved, shared by all workers.
 pub struct Queue<'a, W = Length> {
@@ -122,9 +114,7 @@ impl<W: Distance> Queue<'_, W> {
 
     /// How many rows to put at a time.
     pub fn rows_per_put(&self) -> usize {
-        (BYTES_PER_PUT / (size_of::<W>() * self.columns))
-            .clamp(1, MAX_ROWS_PER_PUT)
-            .next_multiple_of(self.sink.fewest_rows())
+        sink::rows_per_put(self.sink, self.columns)
     }
 
     /// Puts `rows`, each as `fill` writes it, with `cells` as room.
@@ -147,17 +137,30 @@ impl<W: Distance> Queue<'_, W> {
         cells: &mut Vec<W>,
         mut fill: impl FnMut(usize, &mut [W]) -> Result<()>,
     ) -> Result<()> {
+        let room = self.make_room(&rows, cells);
+        let fill = |row, cells: &mut [W]| self.cancel.check().and_then(|()| fill(row, cells));
+        let put = |first_row, cells: &[W]| self.put(first_row, cells);
+        sink::put_in_pieces(rows, self.columns, room, fill, put)
+    }
+
+    /// As [`put_each`](Self::put_each), for rows that the sink may rather take as `lanes`.
+    pub fn put_batch(
+        &self,
+        lanes: Lanes,
+        cells: &mut Vec<W>,
+        fill: &dyn Fn(usize, &mut [W]),
+    ) -> Result<()> {
+        if self.sink.needs_order() {
+            return self.put_each(lanes.rows, cells, fill);
+        }
+        let room = self.make_room(&lanes.rows, cells);
+        self.sink.put_batch(&mut Batch { lanes, fill, room })
+    }
+
+    fn make_room<'c>(&self, rows: &Range<usize>, cells: &'c mut Vec<W>) -> &'c mut [W] {
         let step = self.rows_per_put().min(rows.len()).max(1);
         cells.resize(step * self.columns, W::ZERO);
-        for first in rows.clone().step_by(step) {
-            let cells = &mut cells[..step.min(rows.end - first) * self.columns];
-            for (row, cells) in (first..).zip(cells.chunks_mut(self.columns)) {
-                self.cancel.check()?;
-                fill(row, cells)?;
-            }
-            self.put(first, cells)?;
-        }
-        Ok(())
+        cells
     }
 
     /// If the sink needs order, waits for the rows before, so that none pile up.

@@ -19,6 +19,14 @@ pub struct Csr<W = Length> {
 }
 
 impl<W: Weight> Csr<W> {
+    /// No edges.
+    pub(crate) fn empty(vertices: usize) -> Self {
+        Self {
+            offsets: vec![0; vertices + 1],
+            links: Vec::new(),
+        }
+    }
+
     /// The edges that leave each vertex.
     pub fn forward(graph: &Graph<W>) -> Result<Self> {
         Self::forward_of(graph.vertices(), graph.edges())

@@ -1,20 +1,21 @@
-//! Proving distances right without solving. The argument is in `trees.rs`.
+//! Proving distances right without solving. The argument is in `proof.rs`.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rayon::prelude::*;
 
 use super::ShortestPaths;
-use super::trees::{BATCH_ROWS, Goal, TreeFinder};
+use super::lanes::BATCH_ROWS;
+use super::proof::Prover;
 use crate::resources::require_memory;
-use crate::sink::{RowSink, Sources};
+use crate::sink::RowSink;
 use crate::{Edge, Error, Graph, Length, NO_PATH, Result};
 
 /// A sink that fails on a wrong row. It relies on no engine, and looks at every edge
 /// once for each 16 or 32 rows that are put together.
 pub struct Certificate<'a> {
     graph: &'a Graph,
-    finder: TreeFinder,
+    prover: Prover,
     rows_checked: AtomicUsize,
 }
 
@@ -22,7 +23,7 @@ impl<'a> Certificate<'a> {
     pub fn new(graph: &'a Graph) -> Result<Self> {
         Ok(Self {
             graph,
-            finder: TreeFinder::new(graph)?,
+            prover: Prover::new(graph)?,
             rows_checked: AtomicUsize::new(0),
         })
     }
@@ -44,10 +45,7 @@ impl RowSink for Certificate<'_> {
         let vertices = self.graph.vertices();
         for (index, rows) in cells.chunks(BATCH_ROWS * vertices).enumerate() {
             let first = first_row + index * BATCH_ROWS;
-            if let Some(source) =
-                self.finder
-                    .find(Sources::All(vertices), first, rows, Goal::Proof)?
-            {
+            if let Some(source) = self.prover.first_wrong(first, rows)? {
                 let row = &cells[(source - first_row) * vertices..][..vertices];
                 return Err(explain(self.graph, source, row)?);
             }
@@ -83,18 +81,9 @@ pub fn verify(graph: &Graph, matrix: &[Length]) -> Result<()> {
 }
 
 fn first_wrong_row(graph: &Graph, matrix: &[Length]) -> Result<Option<usize>> {
-    let finder = TreeFinder::new(graph)?;
+    let prover = Prover::new(graph)?;
     let batches = matrix.par_chunks(BATCH_ROWS * graph.vertices()).enumerate();
-    let check = |(index, rows)| {
-        finder
-            .find(
-                Sources::All(graph.vertices()),
-                index * BATCH_ROWS,
-                rows,
-                Goal::Proof,
-            )
-            .transpose()
-    };
+    let check = |(index, rows)| prover.first_wrong(index * BATCH_ROWS, rows).transpose();
     batches.find_map_first(check).transpose()
 }
 

@@ -1,11 +1,13 @@
 //! The paths behind the distances: finding routes, and proving distances right.
 
 pub mod certificate;
+mod entering;
 mod lanes;
 mod outgoing;
 pub mod parents;
+mod proof;
 mod search;
-mod steps;
+mod tracer;
 mod trees;
 mod zero_cycles;
 

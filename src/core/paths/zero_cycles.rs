@@ -12,14 +12,14 @@
 //! Wherever a path enters the group, one pass over the list carries it to every member.
 
 use crate::graph::csr::Csr;
-use crate::{Graph, Result};
+use crate::{Edge, Graph, Result};
 
 const NO_GROUP: u32 = u32::MAX;
 
 /// The strongly connected components of the edges of weight 0.
 pub(super) struct ZeroCycles {
-    /// Each vertex's group, named by its root. A vertex on no such cycle is alone in its own.
-    pub group: Vec<u32>,
+    /// The graph without the edges inside a group. It may keep loops.
+    pub crossing: Graph,
     /// The sources and targets of the listed edges, in the order to try them.
     pub tour: Vec<(u32, u32)>,
 }
@@ -36,6 +36,7 @@ impl ZeroCycles {
         let free = Graph::new(graph.vertices(), free.copied().collect())?;
         let (forward, reverse) = (Csr::forward(&free)?, Csr::reverse(&free)?);
 
+        // A group is named by its root. A vertex on no such cycle is alone in its own.
         let mut group = vec![NO_GROUP; graph.vertices()];
         let mut in_outward_tree = vec![false; graph.vertices()];
         let mut tour = Vec::new();
@@ -55,7 +56,12 @@ impl ZeroCycles {
                 group[vertex] == root && !std::mem::replace(&mut in_outward_tree[vertex], true)
             }));
         }
-        Ok(Self { group, tour })
+        let crosses = |edge: &Edge| group[edge.src as usize] != group[edge.dst as usize];
+        let crossing = match tour.is_empty() {
+            true => graph.clone(),
+            false => graph.filter_map(|edge| crosses(edge).then_some(*edge))?,
+        };
+        Ok(Self { crossing, tour })
     }
 }
 

@@ -1,12 +1,11 @@
 //! A sink that rewrites each row on its way to another.
 
-use std::sync::{Mutex, PoisonError};
-
 use bytemuck::Pod;
 
 use super::{RowSink, defer_to_inner};
 use crate::Result;
 use crate::resources::zeroed_vec;
+use crate::spares::Spares;
 
 /// Calls `rewrite` with a row's number, its cells, and room for the cells that `inner` is to get.
 pub struct MapRows<'a, Out, F> {
@@ -14,8 +13,7 @@ pub struct MapRows<'a, Out, F> {
     columns: (usize, usize),
     rewrite: F,
     inner: &'a dyn RowSink<Out>,
-    /// Room for output, kept between calls because fresh pages are slow.
-    spare: Mutex<Vec<Vec<Out>>>,
+    rooms: Spares<Vec<Out>>,
 }
 
 impl<'a, Out, F> MapRows<'a, Out, F> {
@@ -27,7 +25,7 @@ impl<'a, Out, F> MapRows<'a, Out, F> {
             columns,
             rewrite,
             inner,
-            spare: Mutex::default(),
+            rooms: Spares::default(),
         }
     }
 }
@@ -36,17 +34,19 @@ impl<In, Out: Pod + Send, F: Fn(usize, &[In], &mut [Out]) + Sync> RowSink<In>
     for MapRows<'_, Out, F>
 {
     fn put(&self, first_row: usize, cells: &[In]) -> Result<()> {
-        let spare = || self.spare.lock().unwrap_or_else(PoisonError::into_inner);
         let rows = cells.chunks(self.columns.0);
         let count = rows.len() * self.columns.1;
-        let kept = spare().pop().filter(|room| room.len() >= count);
-        let mut room = kept.map_or_else(|| zeroed_vec("a few rows", count), Ok)?;
-        for ((row, cells), room) in (first_row..).zip(rows).zip(room.chunks_mut(self.columns.1)) {
-            (self.rewrite)(row, cells, room);
-        }
-        self.inner.put(first_row, &room[..count])?;
-        spare().push(room);
-        Ok(())
+        let make_room = || zeroed_vec("a few rows", count);
+        self.rooms.lend(make_room, |room| {
+            if room.len() < count {
+                *room = make_room()?;
+            }
+            let rewritten = room.chunks_mut(self.columns.1);
+            for ((row, cells), rewritten) in (first_row..).zip(rows).zip(rewritten) {
+                (self.rewrite)(row, cells, rewritten);
+            }
+            self.inner.put(first_row, &room[..count])
+        })
     }
 
     defer_to_inner!();

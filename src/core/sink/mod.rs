@@ -1,5 +1,6 @@
 //! Where finished rows go. Engines know nothing of files: they hand rows to a [`RowSink`].
 
+mod batch;
 mod buffer;
 mod in_order;
 mod map;
@@ -7,6 +8,7 @@ mod overflow;
 mod select;
 mod tee;
 
+pub(crate) use batch::{Batch, Lanes, MAX_ROWS_PER_PUT, put_in_pieces, rows_per_put};
 pub use buffer::Buffer;
 pub use in_order::InOrder;
 pub(crate) use map::MapRows;
@@ -53,6 +55,13 @@ pub trait RowSink<Cell = Length>: Sync {
     /// Each row comes once, from any thread and in any order. The solve stops at the first error,
     /// and returns it; [`Error::Sink`](crate::Error::Sink) carries one of your own.
     fn put(&self, first_row: usize, cells: &[Cell]) -> Result<()>;
+
+    /// Takes rows as the batched engine holds them, which spares the parents' pass two
+    /// transpositions. It is no part of the API.
+    #[doc(hidden)]
+    fn put_batch(&self, batch: &mut Batch<Cell>) -> Result<()> {
+        batch.put_rows(self)
+    }
 
     /// Whether rows must come in ascending order, one call at a time, as for a pipe or a hash.
     fn needs_order(&self) -> bool {

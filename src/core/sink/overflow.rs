@@ -1,6 +1,6 @@
 //! Keeps a very long path from passing for "no path".
 
-use super::{RowSink, Sources, defer_to_inner};
+use super::{Batch, RowSink, Sources, defer_to_inner};
 use crate::cpu::Distance;
 use crate::{Error, Graph, Length, Result};
 
@@ -32,6 +32,11 @@ impl<'a, W: Distance> OverflowGuard<'a, W> {
             inner,
         }
     }
+
+    fn may_overflow(&self) -> bool {
+        // A path has fewer edges than there are vertices, and rounding cannot double their sum.
+        2.0 * self.graph.vertices() as f64 * self.graph.max_weight().into() > W::LONGEST.into()
+    }
 }
 
 /// Fails if `row`, a whole row of distances, hides one. `source_of` tells where the path to a
@@ -61,14 +66,19 @@ pub fn check_overflow<W: Distance>(
 impl<W: Distance> RowSink<W> for OverflowGuard<'_, W> {
     fn put(&self, first_row: usize, cells: &[W]) -> Result<()> {
         let vertices = self.graph.vertices();
-        // A path has fewer edges than this, and rounding cannot double their sum.
-        let longest_path = 2.0 * vertices as f64 * self.graph.max_weight().into();
-        if longest_path > W::LONGEST.into() {
+        if self.may_overflow() {
             for (row, cells) in (first_row..).zip(cells.chunks(vertices)) {
                 check_overflow(self.graph, |_| self.sources.vertex(row), cells)?;
             }
         }
         self.inner.put(first_row, cells)
+    }
+
+    fn put_batch(&self, batch: &mut Batch<W>) -> Result<()> {
+        match self.may_overflow() {
+            true => batch.put_rows(self),
+            false => self.inner.put_batch(batch),
+        }
     }
 
     defer_to_inner!();

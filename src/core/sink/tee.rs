@@ -1,6 +1,6 @@
 //! Gives every row to two sinks.
 
-use super::RowSink;
+use super::{Batch, RowSink};
 use crate::Result;
 
 pub struct Tee<'a, W>(pub &'a dyn RowSink<W>, pub &'a dyn RowSink<W>);
@@ -9,6 +9,11 @@ impl<W> RowSink<W> for Tee<'_, W> {
     fn put(&self, first_row: usize, cells: &[W]) -> Result<()> {
         self.0.put(first_row, cells)?;
         self.1.put(first_row, cells)
+    }
+
+    fn put_batch(&self, batch: &mut Batch<W>) -> Result<()> {
+        self.0.put_batch(batch)?;
+        self.1.put_batch(batch)
     }
 
     fn needs_order(&self) -> bool {

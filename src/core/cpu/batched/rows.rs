@@ -2,32 +2,29 @@
 
 use std::ops::Range;
 
-use bytemuck::{cast_ref, cast_slice, cast_slice_mut};
+use bytemuck::Zeroable;
 
 use crate::Result;
 use crate::cpu::Distance;
-use crate::cpu::simd::{Lane, Line, Simd, dispatch, prefetch, transpose};
+use crate::cpu::simd::{Lane, Line, MAX_SQUARE_LINES, NarrowRows, Simd, dispatch, prefetch};
 use crate::cpu::workers::Queue;
-use crate::pages::Pages;
+use crate::sink::Lanes;
 
 /// Lines are gathered in no order, so each is asked for this early, for the misses to overlap.
 const PREFETCH_LINES_AHEAD: usize = 32;
 
-/// One thread's room for output. Rows stay narrow until just before the sink takes them, so that
-/// the wide cells never leave the cache.
+/// One thread's room for output.
 pub struct Rows<W> {
     simd: Simd,
-    narrow: Pages<Line>,
+    narrow: NarrowRows,
     pub cells: Vec<W>,
 }
 
 impl<W: Distance> Rows<W> {
     pub fn new(simd: Simd, vertices: usize) -> Result<Self> {
-        // Rounding up and making odd add less than two lines to a row, at any width.
-        let count = vertices + 2 * u8::WIDTH.lanes();
         Ok(Self {
             simd,
-            narrow: Pages::new("the rows of a batch", count)?,
+            narrow: NarrowRows::new(vertices, 1)?,
             cells: Vec::new(),
         })
     }
@@ -40,49 +37,28 @@ impl<W: Distance> Rows<W> {
         rows: Range<usize>,
         queue: &Queue<W>,
     ) -> Result<()> {
-        let stride = stride::<L>(position.len());
-        let (simd, narrow) = (self.simd, &mut *self.narrow);
-        dispatch!(simd, _ => transpose_lines::<L>(lines, position, narrow, stride));
-        let first = rows.start;
-        queue.put_each(rows, &mut self.cells, |row, cells| {
-            let lanes: &[L] = cast_slice(&narrow[(row - first) * stride..][..stride]);
-            dispatch!(simd, _ => for (cell, lane) in cells.iter_mut().zip(lanes) {
-                *cell = lane.widen(L::CAP);
+        let (simd, narrow, first) = (self.simd, &mut self.narrow, rows.start);
+        let mut later = position.iter().skip(PREFETCH_LINES_AHEAD);
+        let mut square = [[Line::zeroed()]; MAX_SQUARE_LINES];
+        for (number, places) in position.chunks(L::WIDTH.lanes()).enumerate() {
+            dispatch!(simd, _ => for (line, &place) in square.iter_mut().zip(places) {
+                if let Some(&later) = later.next() {
+                    prefetch(lines.as_ptr().wrapping_add(later as usize));
+                }
+                *line = [lines[place as usize]];
+            });
+            narrow.set_square::<L, 1>(simd, number, &square);
+        }
+        let lanes = Lanes {
+            rows,
+            width: L::WIDTH,
+            lines,
+            position,
+        };
+        queue.put_batch(lanes, &mut self.cells, &|row, cells| {
+            narrow.read(simd, row - first, cells, |[lane]: [L; 1]| {
+                lane.widen(L::CAP)
             });
         })
-    }
-}
-
-/// Lines in a narrow row. An odd number spreads the rows over all the sets of a cache.
-fn stride<L: Lane>(vertices: usize) -> usize {
-    vertices.div_ceil(L::WIDTH.lanes()) | 1
-}
-
-#[inline(always)]
-fn transpose_lines<L: Lane>(lines: &[Line], position: &[u32], rows: &mut [Line], stride: usize) {
-    const SQUARES_PER_LINE: usize = size_of::<Line>() / 16;
-    let side = L::WIDTH.lanes() / SQUARES_PER_LINE;
-    let rows: &mut [[u8; 16]] = cast_slice_mut(rows);
-    for (block, places) in position.chunks(side).enumerate() {
-        for &place in position
-            .iter()
-            .skip(block * side + PREFETCH_LINES_AHEAD)
-            .take(side)
-        {
-            prefetch(lines.as_ptr().wrapping_add(place as usize));
-        }
-        let mut group = [cast_ref::<_, [[u8; 16]; SQUARES_PER_LINE]>(&lines[0]); 16];
-        for (line, &place) in group.iter_mut().zip(places) {
-            *line = cast_ref(&lines[place as usize]);
-        }
-        for part in 0..SQUARES_PER_LINE {
-            let mut square = [[0; 16]; 16];
-            for (row, line) in square.iter_mut().zip(&group[..side]) {
-                *row = line[part];
-            }
-            for (lane, &cells) in transpose::<L>(square)[..side].iter().enumerate() {
-                rows[(part * side + lane) * stride * SQUARES_PER_LINE + block] = cells;
-            }
-        }
     }
 }

@@ -10,6 +10,7 @@
 //! [`dispatch!`] is the one place where a kernel meets the instruction set picked at run time.
 
 mod lane;
+mod narrow_rows;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod portable;
@@ -19,11 +20,16 @@ mod x86;
 
 pub(crate) use lane::with_lane;
 pub use lane::{F32, F64, Lane, LaneKind, LaneWidth, Line, WholeLane};
+pub use narrow_rows::NarrowRows;
 pub use portable::Portable;
-pub use transpose::transpose;
+pub use transpose::{MAX_SQUARE_LINES, Square, transpose};
 
 use super::names::named;
 use crate::{Error, Result};
+
+/// CPUs interleave within each 16 bytes of a register, and never across them.
+pub type Quarter = [u8; 16];
+pub const QUARTERS: usize = size_of::<Line>() / size_of::<Quarter>();
 
 /// An instruction set. A value of the type proves that this CPU has it.
 ///
@@ -50,6 +56,21 @@ pub trait Isa: Copy {
     /// The lane-wise minimum.
     fn min<L: Lane>(self, a: Self::Held, b: Self::Held) -> Self::Held;
 
+    /// `then` in the lanes where the whole numbers `a` and `b` are equal, and `otherwise` in the rest.
+    fn if_equal<L: WholeLane>(
+        self,
+        a: Self::Held,
+        b: Self::Held,
+        then: Self::Held,
+        otherwise: Self::Held,
+    ) -> Self::Held;
+
+    /// Within each [`Quarter`], the lower half of the lanes of `a` and of `b`, by turns.
+    fn interleave_low<L: Lane>(self, a: Self::Held, b: Self::Held) -> Self::Held;
+
+    /// The same for the upper half.
+    fn interleave_high<L: Lane>(self, a: Self::Held, b: Self::Held) -> Self::Held;
+
     /// Whether any bit differs.
     fn differs(self, a: Self::Held, b: Self::Held) -> bool;
 
@@ -63,6 +84,12 @@ pub trait Isa: Copy {
     #[inline(always)]
     fn load(self, line: &Line) -> Self::Held {
         *bytemuck::cast_ref(line)
+    }
+
+    /// A line, put together from four places.
+    #[inline(always)]
+    fn load_quarters(self, [a, b, c, d]: [&Quarter; QUARTERS]) -> Self::Held {
+        bytemuck::cast([*a, *b, *c, *d])
     }
 
     #[inline(always)]
@@ -192,6 +219,32 @@ macro_rules! dispatch {
     };
 }
 pub use dispatch;
+
+/// Copies `from` to `to`, which must be as long, without reading `to` into the cache first. That
+/// halves the traffic where this core will not look at `to` again.
+pub fn copy_past_cache(to: &mut [u8], from: &[u8]) {
+    assert_eq!(to.len(), from.len());
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{__m128i, _mm_sfence, _mm_stream_si128};
+        let (head, lines, tail) = bytemuck::pod_align_to_mut::<u8, Line>(to);
+        let (from_head, from) = from.split_at(head.len());
+        let (from, from_tail) = from.split_at(size_of_val(lines));
+        head.copy_from_slice(from_head);
+        tail.copy_from_slice(from_tail);
+        let quarters: &mut [__m128i] = bytemuck::cast_slice_mut(lines);
+        // SAFETY: every x86-64 CPU has SSE2, each store is through an aligned reference, and the
+        // fence ends them before anything else can touch `to`.
+        unsafe {
+            for (to, &from) in quarters.iter_mut().zip(from.as_chunks::<16>().0) {
+                _mm_stream_si128(to, bytemuck::cast(from));
+            }
+            _mm_sfence();
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    to.copy_from_slice(from);
+}
 
 /// Asks for the cache line at `address`, which need not be valid.
 #[inline(always)]

@@ -4,7 +4,7 @@ use std::arch::aarch64::*;
 
 use bytemuck::cast;
 
-use super::{Isa, Lane, LaneKind};
+use super::{Isa, Lane, LaneKind, WholeLane};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Neon(());
@@ -62,6 +62,30 @@ impl Isa for Neon {
         }
     }
 
+    #[inline(always)]
+    fn if_equal<L: WholeLane>(
+        self,
+        a: Self::Held,
+        b: Self::Held,
+        then: Self::Held,
+        mut otherwise: Self::Held,
+    ) -> Self::Held {
+        for i in 0..a.len() {
+            // SAFETY: `self` exists only if `detect` found NEON.
+            otherwise[i] = unsafe {
+                let equal = match L::KIND {
+                    LaneKind::U8 => cast(vceqq_u8(cast(a[i]), cast(b[i]))),
+                    LaneKind::U16 => cast(vceqq_u16(cast(a[i]), cast(b[i]))),
+                    _ => vceqq_u32(a[i], b[i]),
+                };
+                vbslq_u32(equal, then[i], otherwise[i])
+            };
+        }
+        otherwise
+    }
+
+    lanewise!(interleave_low: vzip1q_u8, vzip1q_u16, vzip1q_u32, vzip1q_f32, vzip1q_f64);
+    lanewise!(interleave_high: vzip2q_u8, vzip2q_u16, vzip2q_u32, vzip2q_f32, vzip2q_f64);
     lanewise!(add: vaddq_u8, vaddq_u16, vaddq_u32, vaddq_f32, vaddq_f64);
     lanewise!(add_capped: vqaddq_u8, vqaddq_u16, vaddq_u32, vaddq_f32, vaddq_f64);
     lanewise!(min: vminq_u8, vminq_u16, vminq_u32, vminq_f32, vminq_f64);

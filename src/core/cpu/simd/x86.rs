@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{Isa, Lane, LaneKind, LaneWidth};
+use super::{Isa, Lane, LaneKind, LaneWidth, QUARTERS, Quarter, WholeLane};
 
 /// A lane-wise operation: picks the intrinsic for the lane, and applies it to each register.
 macro_rules! lanewise {
@@ -29,12 +29,24 @@ macro_rules! lanewise {
     };
 }
 
+/// AVX-512 takes a blend's mask first, and the older sets take it last.
+macro_rules! blend {
+    (__m512i, $blend:ident, $mask:expr, $unset:expr, $set:expr) => {
+        $blend($mask, $unset, $set)
+    };
+    ($register:tt, $blend:ident, $mask:expr, $unset:expr, $set:expr) => {
+        $blend($unset, $set, $mask)
+    };
+}
+
 macro_rules! instruction_set {
     (
-        $name:ident, $feature:tt, [$register:ty; $per_line:literal], $registers:literal $class:ident,
+        $name:ident, $feature:tt, [$register:tt; $per_line:literal], $registers:literal $class:ident,
         splat: $splat8:ident, $splat16:ident, $splat32:ident, $splat64:ident;
         in_place: $prefix:literal, $operands:literal;
         differs: |$a:ident, $b:ident| $differs:expr;
+        join: |$quarters:pat_param| $join:expr;
+        if_equal: $equal8:ident, $equal16:ident, $equal32:ident => $blend8:ident, $blend16:ident, $blend32:ident;
         $($operation:ident: $bits8:ident, $bits16:ident, $bits32:ident, $f32:ident, $f64:ident;)*
     ) => {
         #[derive(Clone, Copy, Debug)]
@@ -81,6 +93,37 @@ macro_rules! instruction_set {
                 unsafe { $differs }
             }
 
+            /// Left to itself, the compiler joins them in memory, and the wide load then stalls.
+            #[inline(always)]
+            fn load_quarters(self, [a, b, c, d]: [&Quarter; QUARTERS]) -> Self::Held {
+                let $quarters: [__m128i; QUARTERS] = [cast(*a), cast(*b), cast(*c), cast(*d)];
+                // SAFETY: as in `enter`.
+                #[allow(unused_unsafe, reason = "registers of 16 bytes need no joining")]
+                unsafe { $join }
+            }
+
+            #[inline(always)]
+            fn if_equal<L: WholeLane>(
+                self,
+                a: Self::Held,
+                b: Self::Held,
+                then: Self::Held,
+                mut otherwise: Self::Held,
+            ) -> Self::Held {
+                for i in 0..a.len() {
+                    let (a, b, then, rest) = (a[i], b[i], then[i], otherwise[i]);
+                    // SAFETY: as in `enter`.
+                    otherwise[i] = unsafe {
+                        match L::WIDTH {
+                            LaneWidth::Bits8 => blend!($register, $blend8, $equal8(a, b), rest, then),
+                            LaneWidth::Bits16 => blend!($register, $blend16, $equal16(a, b), rest, then),
+                            _ => blend!($register, $blend32, $equal32(a, b), rest, then),
+                        }
+                    };
+                }
+                otherwise
+            }
+
             #[inline(always)]
             fn min_in_place<L: Lane>(self, best: &mut Self::Held, other: Self::Held) {
                 #[inline]
@@ -124,6 +167,16 @@ instruction_set! {
     splat: _mm512_set1_epi8, _mm512_set1_epi16, _mm512_set1_epi32, _mm512_set1_epi64;
     in_place: "v", "{0}, {0}, {1}";
     differs: |a, b| _mm512_cmpneq_epi32_mask(a[0], b[0]) != 0;
+    join: |[a, b, c, d]| {
+        let low = _mm512_castsi256_si512(_mm256_set_m128i(b, a));
+        [_mm512_inserti64x4::<1>(low, _mm256_set_m128i(d, c))]
+    };
+    if_equal: _mm512_cmpeq_epi8_mask, _mm512_cmpeq_epi16_mask, _mm512_cmpeq_epi32_mask
+        => _mm512_mask_blend_epi8, _mm512_mask_blend_epi16, _mm512_mask_blend_epi32;
+    interleave_low: _mm512_unpacklo_epi8, _mm512_unpacklo_epi16, _mm512_unpacklo_epi32,
+        _mm512_unpacklo_ps, _mm512_unpacklo_pd;
+    interleave_high: _mm512_unpackhi_epi8, _mm512_unpackhi_epi16, _mm512_unpackhi_epi32,
+        _mm512_unpackhi_ps, _mm512_unpackhi_pd;
     add: _mm512_add_epi8, _mm512_add_epi16, _mm512_add_epi32, _mm512_add_ps, _mm512_add_pd;
     add_capped: _mm512_adds_epu8, _mm512_adds_epu16, _mm512_add_epi32, _mm512_add_ps, _mm512_add_pd;
     min: _mm512_min_epu8, _mm512_min_epu16, _mm512_min_epu32, _mm512_min_ps, _mm512_min_pd;
@@ -137,6 +190,13 @@ instruction_set! {
         let bits = _mm256_or_si256(_mm256_xor_si256(a[0], b[0]), _mm256_xor_si256(a[1], b[1]));
         _mm256_testz_si256(bits, bits) == 0
     };
+    join: |[a, b, c, d]| [_mm256_set_m128i(b, a), _mm256_set_m128i(d, c)];
+    if_equal: _mm256_cmpeq_epi8, _mm256_cmpeq_epi16, _mm256_cmpeq_epi32
+        => _mm256_blendv_epi8, _mm256_blendv_epi8, _mm256_blendv_epi8;
+    interleave_low: _mm256_unpacklo_epi8, _mm256_unpacklo_epi16, _mm256_unpacklo_epi32,
+        _mm256_unpacklo_ps, _mm256_unpacklo_pd;
+    interleave_high: _mm256_unpackhi_epi8, _mm256_unpackhi_epi16, _mm256_unpackhi_epi32,
+        _mm256_unpackhi_ps, _mm256_unpackhi_pd;
     add: _mm256_add_epi8, _mm256_add_epi16, _mm256_add_epi32, _mm256_add_ps, _mm256_add_pd;
     add_capped: _mm256_adds_epu8, _mm256_adds_epu16, _mm256_add_epi32, _mm256_add_ps, _mm256_add_pd;
     min: _mm256_min_epu8, _mm256_min_epu16, _mm256_min_epu32, _mm256_min_ps, _mm256_min_pd;
@@ -152,6 +212,13 @@ instruction_set! {
         let bits = _mm_or_si128(low, high);
         _mm_testz_si128(bits, bits) == 0
     };
+    join: |quarters| quarters;
+    if_equal: _mm_cmpeq_epi8, _mm_cmpeq_epi16, _mm_cmpeq_epi32
+        => _mm_blendv_epi8, _mm_blendv_epi8, _mm_blendv_epi8;
+    interleave_low: _mm_unpacklo_epi8, _mm_unpacklo_epi16, _mm_unpacklo_epi32,
+        _mm_unpacklo_ps, _mm_unpacklo_pd;
+    interleave_high: _mm_unpackhi_epi8, _mm_unpackhi_epi16, _mm_unpackhi_epi32,
+        _mm_unpackhi_ps, _mm_unpackhi_pd;
     add: _mm_add_epi8, _mm_add_epi16, _mm_add_epi32, _mm_add_ps, _mm_add_pd;
     add_capped: _mm_adds_epu8, _mm_adds_epu16, _mm_add_epi32, _mm_add_ps, _mm_add_pd;
     min: _mm_min_epu8, _mm_min_epu16, _mm_min_epu32, _mm_min_ps, _mm_min_pd;
