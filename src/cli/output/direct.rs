@@ -20,6 +20,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use apsp_core::cpu::simd::copy_past_cache;
 use apsp_core::pages::{HUGE_PAGE_BYTES, Pages};
 
 /// One huge page is contiguous in memory, so the disk takes it in one piece.
@@ -145,7 +146,7 @@ impl DirectWriter {
         let Route::Gathering { buffer, filled } = &mut *route else {
             return Ok(false);
         };
-        buffer[within as usize..][..piece.len()].copy_from_slice(piece);
+        copy_past_cache(&mut buffer[within as usize..][..piece.len()], piece);
         *filled += piece.len();
         if *filled == SEGMENT_BYTES
             && let Route::Gathering { buffer, .. } = std::mem::replace(&mut *route, Route::Cached)
