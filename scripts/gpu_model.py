@@ -4,6 +4,9 @@ Each kernel is counted on a small graph, and scaled to V by how its work grows. 
 long as the slowest of three things: issuing its instructions, its shared memory, and its global
 memory with no cache at all. Starting, copying and writing are added, with no overlap.
 
+In hw3b's phase 3, a block loads and stores its own tile once for a whole band of pivots. Bands
+deepen with V, so that traffic is scaled apart, by the blocks that a dry run at V launches.
+
 The same model is run on the lesson that is most like students' programs, and set beside the times
 that they measured. hw3b's figures are also given slowed by the model's worst error there.
 
@@ -30,6 +33,7 @@ CYCLES_PER_SECOND = 20 * 1.607e9
 INSTRUCTIONS_PER_CYCLE = 4
 MEMORY_BYTES_PER_SECOND = 320e9
 SECTOR_BYTES = 32
+FREE_DEVICE_MEMORY = "7900M"
 
 # Assumed, for a machine of that age: PCIe 3.0 x16, and an output that the page cache absorbs.
 PINNED_BYTES_PER_SECOND = 12e9
@@ -45,6 +49,9 @@ MEASURED = [(11_000, 505_586, 1.87), (20_000, 264_275, 8.54), (30_000, 3_907_489
 CONTEST = (45_000, 6_000_000)
 LIMIT_SECONDS = 30
 
+PHASE3 = "phase3_rest"
+WARPS_PER_BLOCK = 8
+
 Counts = dict[str, Any]
 
 
@@ -58,6 +65,9 @@ class Program:
     # The stand-in counts a vector load once, but it needs a pass for every 128 bytes.
     passes_per_shared_access: float
 
+    def tiles(self, vertices: int) -> int:
+        return -(-vertices // self.tile)
+
 
 def lesson_growth(kernel: str, n: float) -> float:
     return n * (n - 1) ** {"phase1": 0, "phase2": 1, "phase3": 2}[kernel]
@@ -65,7 +75,7 @@ def lesson_growth(kernel: str, n: float) -> float:
 
 def hw3b_growth(kernel: str, n: float) -> float:
     """This overstates phase 3, since the share that is skipped grows with V."""
-    return n ** {"phase1_pivot": 1, "phase3_rest": 3}.get(kernel, 2)
+    return n ** {"phase1_pivot": 1, PHASE3: 3}.get(kernel, 2)
 
 
 LESSON_PROGRAM = Program(64, lesson_growth, 3, 1)
@@ -87,39 +97,63 @@ class Kernels:
 class Sample:
     program: Program
     vertices: int
-    kernels: list[Counts]
+    kernels: dict[str, Counts]
 
-    def scaled(self, vertices: int) -> Kernels:
+    def scaled(self, vertices: int, sectors: dict[str, float] | None = None) -> Kernels:
+        """`sectors` has the traffic of any kernel for which it is known better."""
         program, total = self.program, Kernels()
-        large, small = (-(-v // program.tile) for v in (vertices, self.vertices))
-        for counts in self.kernels:
-            scale = program.growth(counts["name"], large) / program.growth(counts["name"], small)
+        for name, counts in self.kernels.items():
+            scale = self.growth(name, vertices)
             passes = counts["shared_accesses"] * program.passes_per_shared_access
             issue = scale * counts["instructions"] / INSTRUCTIONS_PER_CYCLE / CYCLES_PER_SECOND
             shared = scale * (passes + counts["bank_conflicts"]) / CYCLES_PER_SECOND
-            memory = scale * counts["global_transactions"] * SECTOR_BYTES / MEMORY_BYTES_PER_SECOND
+            moved = (sectors or {}).get(name, scale * counts["global_transactions"])
+            memory = moved * SECTOR_BYTES / MEMORY_BYTES_PER_SECOND
             total.issue += issue
             total.shared += shared
             total.memory += memory
             total.slowest += max(issue, shared, memory)
-        total.slowest += large * program.launches_per_round * LAUNCH_SECONDS
+        total.slowest += program.tiles(vertices) * program.launches_per_round * LAUNCH_SECONDS
         return total
 
+    def growth(self, kernel: str, vertices: int) -> float:
+        large, small = (self.program.tiles(v) for v in (vertices, self.vertices))
+        return self.program.growth(kernel, large) / self.program.growth(kernel, small)
 
-def count(program: Program, command: list[str], graph: tuple[int, int], folder: Path) -> Sample:
-    """Run `command IN OUT` on the stand-in, and check its answer against the CPU's."""
+
+def phase3_sectors(sample: Sample, dry_run: dict[str, Counts], cell_bytes: int) -> float:
+    """The traffic of hw3b's phase 3 on the contest's graph, if every block changes all its tile."""
+    counts, tile = sample.kernels[PHASE3], HW3B_PROGRAM.tile
+    # A warp loads and stores a row of the tile at a time. Its only other store is one to a counter.
+    sectors_per_row = 2 * tile * cell_bytes / SECTOR_BYTES
+    rows = counts["global_stores"] - WARPS_PER_BLOCK * counts["blocks"]
+    for_pivots = counts["global_transactions"] - rows * sectors_per_row
+    for_own_tiles = dry_run[PHASE3]["blocks"] * tile * sectors_per_row
+    return float(for_pivots * sample.growth(PHASE3, CONTEST[0]) + for_own_tiles)
+
+
+def count(
+    command: list[str], graph: tuple[int, int], folder: Path, is_dry: bool = False
+) -> dict[str, Counts]:
+    """Run `command IN OUT` on the stand-in. Unless it is dry, check the answer against the CPU's."""
     sizes = ["--vertices", str(graph[0]), "--edges", str(graph[1]), "--to", "binary"]
-    stand_in = {"LD_LIBRARY_PATH": str(ROOT / "target/sim"), "CUDA_SIM_REPORT": "report"}
-    environment = os.environ | stand_in | {"CUDA_SIM_CHECKS": "off"}
-    for step in (
-        [str(ROOT / "hw3-graph"), "generate", "uniform", "in", *sizes],
-        [str(ROOT / "hw3b"), "in", "expected", "--device", "cpu"],
-        [*command, "in", "out"],
-        ["cmp", "out", "expected"],
-    ):
+    environment = os.environ | {
+        "LD_LIBRARY_PATH": str(ROOT / "target/sim"),
+        "CUDA_SIM_REPORT": "report",
+        "CUDA_SIM_CHECKS": "off",
+        "CUDA_SIM_MEMORY": FREE_DEVICE_MEMORY,
+        "CUDA_SIM_DRY_RUN": str(int(is_dry)),
+    }
+    steps = [[str(ROOT / "hw3-graph"), "generate", "uniform", "in", *sizes]]
+    if is_dry:
+        steps += [[*command, "in", os.devnull]]
+    else:
+        steps += [[str(ROOT / "hw3b"), "in", "expected", "--device", "cpu"]]
+        steps += [[*command, "in", "out"], ["cmp", "out", "expected"]]
+    for step in steps:
         subprocess.run(step, cwd=folder, env=environment, check=True)
     report = json.loads((folder / "report").read_text(encoding="utf-8"))
-    return Sample(program, graph[0], list(report["kernels"].values()))
+    return {counts["name"]: counts for counts in report["kernels"].values()}
 
 
 def build_lesson(nvcc: str, folder: Path) -> str:
@@ -153,10 +187,10 @@ def check_against_students(sample: Sample) -> float:
     return worst
 
 
-def predict(name: str, sample: Sample, error: float) -> float:
+def predict(name: str, kernels: Kernels, error: float) -> float:
     """Print a row for the contest's graph, and return its seconds with the model's error."""
     vertices, edges = CONTEST
-    kernels, matrix = sample.scaled(vertices), 4 * vertices**2
+    matrix = 4 * vertices**2
     copies = 12 * edges / PAGEABLE_BYTES_PER_SECOND + matrix / PINNED_BYTES_PER_SECOND
     before = START_SECONDS + ORDER_SECONDS_PER_VERTEX * vertices
     host = before + copies + matrix / WRITTEN_BYTES_PER_SECOND
@@ -182,15 +216,18 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         # The lesson's counts do not depend on the graph, and grow exactly as `lesson_growth` says.
-        lesson = count(LESSON_PROGRAM, [build_lesson(nvcc, folder)], (512, 4096), folder)
-        error = check_against_students(lesson)
+        lesson = count([build_lesson(nvcc, folder)], (512, 4096), folder)
+        error = check_against_students(Sample(LESSON_PROGRAM, 512, lesson))
         header(f"times {error:.2f}")
         graph = (arguments.vertices, arguments.vertices * CONTEST[1] // CONTEST[0])
         seconds = {}
         for lanes in ("16", "32"):
             command = [str(ROOT / "hw3b"), "--device", "cuda", "--lanes", lanes]
-            sample = count(HW3B_PROGRAM, command, graph, folder)
-            seconds[lanes] = predict(f"hw3b, {lanes}-bit", sample, error)
+            sample = Sample(HW3B_PROGRAM, graph[0], count(command, graph, folder))
+            dry_run = count(command, CONTEST, folder, is_dry=True)
+            sectors = {PHASE3: phase3_sectors(sample, dry_run, int(lanes) // 8)}
+            kernels = sample.scaled(CONTEST[0], sectors)
+            seconds[lanes] = predict(f"hw3b, {lanes}-bit", kernels, error)
     spare = 1 - seconds["16"] / LIMIT_SECONDS
     print(f"\nWith its default cells, hw3b has {spare:.0%} of the {LIMIT_SECONDS} s to spare.")
 
