@@ -59,7 +59,7 @@ class-demo: all
 ptx:
 	"$$(scripts/venv.sh cuda)/bin/python" scripts/build_ptx.py
 
-bench: hw3a hw3-graph
+bench: hw3a hw3b hw3-graph sim-driver
 	$(CARGO) build --release --locked --example peak
 	"$$(scripts/venv.sh bench)/bin/pip" install --quiet --no-deps --force-reinstall .
 	"$$(scripts/venv.sh bench)/bin/python" scripts/bench $(BENCH_FLAGS)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import sys
 from collections import defaultdict
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from measure import (
     OUTPUT,
     PARENTS,
     RELEASE,
+    ROOT,
     Bench,
     build_commit,
     figure,
@@ -139,17 +141,40 @@ def choice(bench: Bench) -> str:
 
 def parents(bench: Bench) -> str:
     rows = []
-    names = ["metric-4k", "dense-5k", "sparse-11k", "grid-10k", "ring-10k"]
-    for name in filter(bench.wants, names):
+    for name in filter(bench.wants, workloads.PARENTS):
         graph = bench.graph(name)
+        discarding = [RELEASE / "hw3a", graph, os.devnull]
         for _ in range(bench.repeats):
             time_writing(bench, graph)
             bench.record(f"{name} alone", bench.hw3a(graph).seconds)
             bench.record(f"{name} parents", bench.hw3a(graph, "--parents", PARENTS).seconds)
+            bench.clear()
+            tracing = run(*discarding, "--parents", os.devnull).seconds - run(*discarding).seconds
+            bench.record(f"{name} tracing", tracing)
         extra = bench.median(f"{name} parents") - bench.median(f"{name} alone")
         times = [bench.spread(f"{name} alone"), bench.spread(f"{name} parents")]
-        rows.append([name, *times, f"{extra / write_floor(bench, name):.1f}"])
-    return table(["workload", "distances, s", "with --parents, s", "extra / faster write"], rows)
+        costs = (extra, bench.median(f"{name} tracing"))
+        rows.append([name, *times, *(f"{cost / write_floor(bench, name):.1f}" for cost in costs)])
+    header = ["workload", "distances, s", "with --parents, s", "extra / faster write"]
+    return table([*header, "the same into /dev/null"], rows)
+
+
+def gpu_write(bench: Bench) -> str:
+    """The stand-in's dry run does no kernel's work, so what is left is the way to the disk."""
+    graph = bench.graph("sparse-45k")
+    settings = [f"LD_LIBRARY_PATH={ROOT}/target/sim", "CUDA_SIM_DRY_RUN=1", "CUDA_SIM_MEMORY=7900M"]
+    for _ in range(bench.repeats):
+        bench.clear()
+        direct = disk.write_seconds(OUTPUT, 4 * vertices(graph) ** 2, direct=True)
+        bench.clear()
+        result = run("env", *settings, RELEASE / "hw3b", graph, OUTPUT, "--device=cuda", "--stats")
+        seconds = result.seconds - result.number("order")
+        bench.record("gpu_write direct", direct)
+        bench.record("gpu_write hw3b", seconds)
+        bench.record("gpu_write ratio", seconds / direct)
+    header = ["workload", "direct write, s", "dry run less the ordering, s", "ratio"]
+    cells = [bench.spread(f"gpu_write {key}") for key in ("direct", "hw3b", "ratio")]
+    return table(header, [[graph.name, *cells]])
 
 
 def against(bench: Bench, commit: str) -> str:
@@ -197,5 +222,5 @@ def ladder(bench: Bench) -> str:
 
 ALL: dict[str, Callable[[Bench], str]] = {
     section.__name__: section
-    for section in (peak, skipping, rivals, choice, parents, ladder, python)
+    for section in (peak, skipping, rivals, choice, parents, gpu_write, ladder, python)
 }

@@ -27,4 +27,5 @@ SHAPES = ["star", "dag", "geometric", "cluster-tail", "cube", "band"]
 # These have the V and E of rungs of the course's ladder.
 CONTEST = ["sparse-11k", "sparse-20k", "sparse-30k"]
 SPARSE = ["sparse-45k", "sparse-11k", "grid-10k", "ring-10k", "dense-5k"]
+PARENTS = [*CONTEST, "grid-10k", "ring-10k", "dense-5k", "metric-4k"]
 ALL = [name for name in RECIPES if name not in LADDER] + SHAPES
