@@ -90,7 +90,7 @@ fn check_choices(graph: &Graph) {
             assert!(with_parents(&solver) == expected, "{algorithm} {solver:?}");
 
             let fewest_rows = [0, 1, 48, usize::MAX][index % 4];
-            let tapes = [fewest_rows, 1].map(|fewest_rows| Tape {
+            let tapes = [fewest_rows; 2].map(|fewest_rows| Tape {
                 fewest_rows,
                 ..Tape::default()
             });

@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use apsp::{Algorithm, Graph, LaneWidth, Result, RowSink, SimdLevel, Solver};
+use apsp::{Algorithm, Graph, LaneWidth, NO_PATH, Result, RowSink, SimdLevel, Solver};
 use apsp_cases::digest::hex;
 use apsp_cases::generate::Family::{self, Components, Grid, PowerLaw, Uniform, ZeroCycles};
 use apsp_cases::generate::Recipe;
@@ -111,4 +111,21 @@ fn a_sink_that_needs_order_gets_it_from_a_large_put() {
     pool.unwrap().install(|| sink.put(0, &distances)).unwrap();
     let firsts = firsts.0.lock().unwrap();
     assert!(firsts.len() > 2 && firsts.is_sorted(), "{firsts:?}");
+}
+
+#[test]
+fn distances_that_come_from_no_tree_get_no_parents() {
+    let with_cycle = [(0, 1, 3), (1, 2, 0), (2, 1, 0)];
+    for (edges, row) in [
+        (&with_cycle[..1], [5, 8, NO_PATH]),
+        (&with_cycle[..1], [0, 2, NO_PATH]),
+        (&with_cycle[..1], [0, 3, NO_PATH + 1]),
+        (&with_cycle[..], [0, 3, 4]),
+        (&with_cycle[..], [0, 2, 2]),
+    ] {
+        let discard = |_, _: &[u32]| Ok(());
+        let sink = ParentsSink::new(&graph(3, edges), &discard).unwrap();
+        let message = sink.put(0, &row).unwrap_err().to_string();
+        assert!(message.contains("from vertex 0 fail"), "{row:?}: {message}");
+    }
 }

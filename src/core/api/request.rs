@@ -111,7 +111,7 @@ pub fn solve_whole_numbers(request: Request<Length>) -> Result<Report> {
             let level = request.options.simd.filter(|_| request.device.is_none());
             let tracer = ParentsSink::for_sources(graph, sources, level, parents)?;
             let mut request = request;
-            // The planner would only prune again. An engine that was asked for gets what was given.
+            // That spares the planner most of its pruning. An engine that was asked for gets all.
             if request.options.algorithm == Algorithm::Auto && request.device.is_none() {
                 request.question.graph = tracer.pruned();
             }

@@ -4,10 +4,19 @@ use bytemuck::Zeroable;
 
 use crate::cpu::simd::{Isa, Line, MAX_SQUARE_LINES, Simd, WholeLane, dispatch, transpose};
 use crate::pages::Pages;
-use crate::{Length, NO_PATH, Result};
+use crate::resources::require_memory;
+use crate::{Graph, Length, NO_PATH, Result};
 
 /// The most rows that are turned at a time: a line of 16-bit lanes.
 pub(super) const BATCH_ROWS: usize = 32;
+
+/// Fails at once, and not after the solve, unless there is room for lists of the edges, and for this
+/// many `lines` a vertex on each thread.
+pub(super) fn require_room(graph: &Graph, lines: usize) -> Result<()> {
+    let lines = lines * graph.vertices() * size_of::<Line>() * rayon::current_num_threads();
+    let lists = 2 * size_of_val(graph.edges());
+    require_memory("tracing the paths", (lines + lists) as u64)
+}
 
 /// Room for `LINES` lines a vertex, in whole squares.
 pub(super) fn room<const LINES: usize>(vertices: usize) -> Result<Pages<Line>> {

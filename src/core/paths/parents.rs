@@ -5,13 +5,13 @@ use rayon::prelude::*;
 use super::NO_PARENT;
 use super::entering::Listed;
 use super::lanes::{self, BATCH_ROWS};
-use super::tracer::Tracer;
+use super::tracer::{Tracer, wrong_distances};
 use super::trees::Id;
 use crate::cpu::simd::{LaneWidth, Line, NarrowRows, Simd, SimdLevel, WholeLane};
 use crate::pages::Pages;
 use crate::sink::{Batch, Lanes, RowSink, Sources, put_in_pieces, rows_per_put};
 use crate::spares::Spares;
-use crate::{Graph, Length, Result, cpu};
+use crate::{Graph, Length, NO_PATH, Result, cpu};
 
 /// A sink that takes rows of distances, and passes on rows of parents.
 ///
@@ -79,14 +79,18 @@ impl<'a> ParentsSink<'a> {
             }
             let halves = cells.chunks(BATCH_ROWS / 2 * vertices);
             for (first_row, cells) in (first_row..).step_by(BATCH_ROWS / 2).zip(halves) {
-                self.try_rows(first_row, cells, lines, &self.listed_in_32_bits)?;
+                if !self.try_rows(first_row, cells, lines, &self.listed_in_32_bits)? {
+                    let cell = cells.iter().position(|&cell| cell > NO_PATH);
+                    let row = first_row + cell.expect("nothing else is too long") / vertices;
+                    return Err(wrong_distances(self.sources.vertex(row)));
+                }
             }
             Ok(())
         };
         self.distances.lend(|| lanes::room::<1>(vertices), trace)
     }
 
-    /// False, with nothing done, if a distance is too long for narrow lanes.
+    /// False, with nothing done, if a distance is too long for these lanes.
     fn try_rows<L: WholeLane>(
         &self,
         first_row: usize,
@@ -95,10 +99,7 @@ impl<'a> ParentsSink<'a> {
         listed: &Listed<L, 1>,
     ) -> Result<bool> {
         let vertices = self.graph.vertices();
-        let longest = match L::IS_NARROW {
-            true => L::CAP.into() - 1,
-            false => Length::MAX,
-        };
+        let longest = L::CAP.into() - 1;
         let lane_of = |cell| L::clamped(cell, L::CAP);
         if !lanes::from_rows(self.simd, cells, vertices, longest, lane_of, lines) {
             return Ok(false);

@@ -58,6 +58,7 @@ pub(super) struct Prover {
 
 impl Prover {
     pub fn new(graph: &Graph) -> Result<Self> {
+        lanes::require_room(graph, 2)?;
         let ZeroCycles { crossing, tour } = ZeroCycles::find(graph)?;
         Ok(Self {
             entering: Csr::reverse(&crossing)?,
@@ -124,7 +125,12 @@ impl Prover {
             let (own, mut best) = (isa.load(own), isa.splat(L::UNREACHED));
             for link in self.entering.of(vertex) {
                 let before = isa.load(&distances[link.vertex as usize]);
-                let through = isa.add_capped::<L>(before, isa.splat(L::truncate(link.weight)));
+                let weight = isa.splat(L::truncate(link.weight));
+                // In 32 bits `UNREACHED` is above the cap, and leaves room for any weight.
+                let through = match L::IS_NARROW {
+                    true => isa.add_capped::<L>(before, weight),
+                    false => isa.add::<L>(before, weight),
+                };
                 best = isa.min::<L>(best, through);
             }
             faults = isa.if_equal::<L>(isa.min::<L>(best, own), own, faults, fault);
@@ -137,16 +143,38 @@ impl Prover {
         for (lane, source) in sources.enumerate() {
             set_parent::<L, 1>(&mut parents[source], lane, 0);
         }
-        for &(src, dst) in &self.tour {
-            let (here, there) = (&distances[src as usize], &distances[dst as usize]);
-            faults = isa.if_equal::<L>(isa.load(here), isa.load(there), faults, fault);
-        }
-        take_tour::<I, L, 1>(isa, &self.tour, parents);
+        let unequal = take_tour::<I, L, 1>(isa, &self.tour, |vertex| &distances[vertex], parents);
+        faults = isa.if_equal::<L>(unequal, isa.splat(L::ZERO), faults, fault);
         for lines in &*parents {
             faults = Parents::<I, L, 1>::load(isa, lines).if_none(fault, faults);
         }
         let mut line = Line::zeroed();
         isa.store(&mut line, faults);
         line
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Edge;
+
+    #[test]
+    fn every_instruction_set_tells_right_rows_from_wrong() {
+        for weight in [7, 70_000] {
+            let graph = Graph::new(3, vec![Edge::new(1, 2, weight)]).unwrap();
+            let mut prover = Prover::new(&graph).unwrap();
+            for level in SimdLevel::available() {
+                prover.simd = Simd::new(level).unwrap();
+                let first_wrong = |cell| {
+                    let rows = [0, NO_PATH, NO_PATH, NO_PATH, 0, cell];
+                    prover.first_wrong(0, &rows).unwrap()
+                };
+                assert_eq!(first_wrong(weight), None, "{level}");
+                for wrong in [weight - 1, weight + 1, NO_PATH, u32::MAX] {
+                    assert_eq!(first_wrong(wrong), Some(1), "{level} {wrong}");
+                }
+            }
+        }
     }
 }

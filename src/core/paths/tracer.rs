@@ -34,6 +34,9 @@ pub(super) struct Tracer {
 
 impl Tracer {
     pub fn new(graph: &Graph) -> Result<Self> {
+        /// The distances, the parents for a tour, and their rows.
+        const MOST_LINES_PER_VERTEX: usize = 5;
+        lanes::require_room(graph, MOST_LINES_PER_VERTEX)?;
         let ZeroCycles { crossing, tour } = ZeroCycles::find(graph)?;
         Ok(Self {
             lister: Lister::new(crossing),
@@ -44,7 +47,7 @@ impl Tracer {
     }
 
     /// Fills `rows` with the parents of `batch`, whose lanes have these `sources`. A source is given
-    /// as its own parent.
+    /// as its own parent. Fails if a lane's distances do not come from a tree.
     pub fn trace<L: WholeLane, const PARTS: usize>(
         &self,
         simd: Simd,
@@ -55,8 +58,12 @@ impl Tracer {
     ) -> Result<()> {
         let (vertices, lanes) = (batch.position.len(), L::WIDTH.lanes());
         let direct = self.direct_edges::<L>(batch, sources);
-        let every_lane = u64::MAX >> (u64::BITS as usize - lanes);
-        let entering = match direct.iter().all(|&lanes| lanes == every_lane) {
+        let is_settled = |(direct, &place): (&u64, &u32)| {
+            let distances = batch.lines[place as usize].lanes::<L>();
+            let reached = || distances.iter().filter(|&&cell| cell != L::CAP).count();
+            direct.count_ones() as usize == lanes || direct.count_ones() as usize == reached()
+        };
+        let entering = match direct.iter().zip(batch.position).all(is_settled) {
             true => Arc::new(Entering::new(
                 Arc::new(Csr::empty(vertices)),
                 batch.position,
@@ -70,7 +77,7 @@ impl Tracer {
             direct: &direct,
             lists: &entering.all,
             first_runs: &entering.first_runs,
-            orphans: Vec::new(),
+            faults: Line::zeroed(),
         };
         if self.tour.is_empty() {
             // Each square is transposed while it is still in the first-level cache.
@@ -92,11 +99,13 @@ impl Tracer {
                 Ok(())
             })?;
         }
-        match search.orphans.first() {
+        let is_wrong = |&(lane, &source): &(usize, &usize)| {
+            let own = &batch.lines[batch.position[source] as usize];
+            search.faults.lanes::<L>()[lane] != L::ZERO || own.lanes::<L>()[lane] != L::ZERO
+        };
+        match sources.iter().enumerate().find(is_wrong) {
             None => Ok(()),
-            Some(vertex) => Err(Error::Invalid(format!(
-                "the distances found to vertex {vertex} fail their check"
-            ))),
+            Some((_, &source)) => Err(wrong_distances(source)),
         }
     }
 
@@ -116,7 +125,13 @@ impl Tracer {
     }
 }
 
-/// One pass over the vertices, in order.
+pub(super) fn wrong_distances(source: usize) -> Error {
+    Error::Invalid(format!(
+        "the distances found from vertex {source} fail their check"
+    ))
+}
+
+/// One pass over the vertices, in order. An *orphan* is reached in a lane in which it has no parent.
 struct Search<'a, L, const PARTS: usize> {
     lines: &'a [Line],
     position: &'a [u32],
@@ -125,8 +140,8 @@ struct Search<'a, L, const PARTS: usize> {
     lists: &'a Csr,
     /// Those of the vertices still to come.
     first_runs: &'a [Candidate<L, PARTS>],
-    /// The vertices so far that are reached in a lane in which they have no parent.
-    orphans: Vec<usize>,
+    /// Zero but in the lanes that have had an orphan.
+    faults: Line,
 }
 
 impl<L: WholeLane, const PARTS: usize> Search<'_, L, PARTS> {
@@ -191,7 +206,7 @@ impl<L: WholeLane, const PARTS: usize> Search<'_, L, PARTS> {
         let mut runs = self.lists.of(vertex).chunks(EDGES_PER_RUN).skip(1);
         while is_orphan(isa, own, parents) {
             let Some(run) = runs.next() else {
-                self.orphans.push(vertex);
+                self.note_orphans(isa, own, parents);
                 break;
             };
             let mut offer = Parents::none(isa);
@@ -205,15 +220,22 @@ impl<L: WholeLane, const PARTS: usize> Search<'_, L, PARTS> {
         parents.store(found);
     }
 
+    #[inline(always)]
+    fn note_orphans<I: Isa>(&mut self, isa: I, own: I::Held, parents: Parents<I, L, PARTS>) {
+        let (cap, faults) = (isa.splat(L::CAP), isa.load(&self.faults));
+        let faults = isa.if_equal::<L>(parents.if_none(own, cap), cap, faults, cap);
+        isa.store(&mut self.faults, faults);
+    }
+
+    /// Only the orphans that are left after it count as faults.
     fn take_tour(&mut self, simd: Simd, tour: &[(u32, u32)], found: &mut [[Line; PARTS]]) {
         let (lines, position) = (self.lines, self.position);
+        let distances_to = |vertex: usize| &lines[position[vertex] as usize];
         dispatch!(simd, isa => {
-            take_tour::<_, L, PARTS>(isa, tour, found);
-            for vertex in std::mem::take(&mut self.orphans) {
-                let own = isa.load(&lines[position[vertex] as usize]);
-                if is_orphan(isa, own, Parents::<_, L, PARTS>::load(isa, &found[vertex])) {
-                    self.orphans.push(vertex);
-                }
+            let unequal = take_tour::<_, L, PARTS>(isa, tour, distances_to, found);
+            isa.store(&mut self.faults, unequal);
+            for (vertex, found) in found[..position.len()].iter().enumerate() {
+                self.note_orphans(isa, isa.load(distances_to(vertex)), Parents::load(isa, found));
             }
         });
     }

@@ -120,14 +120,19 @@ pub(super) fn set_parent<L: WholeLane, const PARTS: usize>(
     }
 }
 
-/// Hands parents on inside each group. A source must count as having one.
+/// Hands parents on inside each group. A source must count as having one. Returns a line that is
+/// zero but in the lanes where two members of a group differ in distance, which is a fault.
 #[inline(always)]
-pub(super) fn take_tour<I: Isa, L: WholeLane, const PARTS: usize>(
+pub(super) fn take_tour<'a, I: Isa, L: WholeLane, const PARTS: usize>(
     isa: I,
     tour: &[(u32, u32)],
+    distances_to: impl Fn(usize) -> &'a Line,
     parents: &mut [[Line; PARTS]],
-) {
+) -> I::Held {
+    let mut faults = isa.splat(L::ZERO);
     for &(src, dst) in tour {
+        let (here, there) = (distances_to(src as usize), distances_to(dst as usize));
+        faults = isa.if_equal::<L>(isa.load(here), isa.load(there), faults, isa.splat(L::CAP));
         let giver = Parents::<I, L, PARTS>::load(isa, &parents[src as usize]);
         let mut offer = Parents::splat(isa, &Id::of(src));
         offer.take_if_none(giver, Parents::none(isa));
@@ -135,4 +140,5 @@ pub(super) fn take_tour<I: Isa, L: WholeLane, const PARTS: usize>(
         taker.take_if_none(taker, offer);
         taker.store(&mut parents[dst as usize]);
     }
+    faults
 }

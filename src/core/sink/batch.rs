@@ -18,7 +18,7 @@ pub const MAX_ROWS_PER_PUT: usize = 64;
 pub fn rows_per_put<Cell>(sink: &(impl RowSink<Cell> + ?Sized), columns: usize) -> usize {
     (BYTES_PER_PUT / (size_of::<Cell>() * columns))
         .clamp(1, MAX_ROWS_PER_PUT)
-        .next_multiple_of(sink.fewest_rows())
+        .next_multiple_of(sink.fewest_rows().clamp(1, MAX_ROWS_PER_PUT))
 }
 
 /// Has `fill` write each of `rows`, and calls `put` whenever `room` is full, and at the end.
