@@ -124,7 +124,7 @@ class Sample:
 def phase3_sectors(sample: Sample, dry_run: dict[str, Counts], cell_bytes: int) -> float:
     """The traffic of hw3b's phase 3 on the contest's graph, if every block changes all its tile."""
     counts, tile = sample.kernels[PHASE3], HW3B_PROGRAM.tile
-    # A warp loads and stores a row of the tile at a time. Its only other store is one to a counter.
+    # A warp loads and stores a row of the tile at a time. It also adds to a counter, once at most.
     sectors_per_row = 2 * tile * cell_bytes / SECTOR_BYTES
     rows = counts["global_stores"] - WARPS_PER_BLOCK * counts["blocks"]
     for_pivots = counts["global_transactions"] - rows * sectors_per_row

@@ -161,20 +161,23 @@ def parents(bench: Bench) -> str:
 
 def gpu_write(bench: Bench) -> str:
     """The stand-in's dry run does no kernel's work, so what is left is the way to the disk."""
-    graph = bench.graph("sparse-45k")
     settings = [f"LD_LIBRARY_PATH={ROOT}/target/sim", "CUDA_SIM_DRY_RUN=1", "CUDA_SIM_MEMORY=7900M"]
-    for _ in range(bench.repeats):
-        bench.clear()
-        direct = disk.write_seconds(OUTPUT, 4 * vertices(graph) ** 2, direct=True)
-        bench.clear()
-        result = run("env", *settings, RELEASE / "hw3b", graph, OUTPUT, "--device=cuda", "--stats")
-        seconds = result.seconds - result.number("order")
-        bench.record("gpu_write direct", direct)
-        bench.record("gpu_write hw3b", seconds)
-        bench.record("gpu_write ratio", seconds / direct)
-    header = ["workload", "direct write, s", "dry run less the ordering, s", "ratio"]
-    cells = [bench.spread(f"gpu_write {key}") for key in ("direct", "hw3b", "ratio")]
-    return table(header, [[graph.name, *cells]])
+    hw3b = ["env", *settings, RELEASE / "hw3b", "--device=cuda", "--stats"]
+    rows = []
+    for name in filter(bench.wants, ["sparse-45k"]):
+        graph = bench.graph(name)
+        for _ in range(bench.repeats):
+            bench.clear()
+            direct = disk.write_seconds(OUTPUT, 4 * vertices(graph) ** 2, direct=True)
+            bench.clear()
+            result = run(*hw3b, graph, OUTPUT)
+            seconds = result.seconds - result.number("order")
+            bench.record("gpu_write direct", direct)
+            bench.record("gpu_write hw3b", seconds)
+            bench.record("gpu_write ratio", seconds / direct)
+        keys = ("direct", "hw3b", "ratio")
+        rows.append([name, *(bench.spread(f"gpu_write {key}") for key in keys)])
+    return table(["workload", "direct write, s", "dry run less the ordering, s", "ratio"], rows)
 
 
 def against(bench: Bench, commit: str) -> str:
