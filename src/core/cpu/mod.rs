@@ -12,6 +12,7 @@ mod names;
 mod options;
 mod plan;
 mod prune;
+mod pull;
 mod report;
 pub mod seq;
 pub mod simd;
@@ -76,6 +77,10 @@ pub fn solve_for_targets<W: Distance>(
 
     require_per_vertex(0, SEARCH_BYTES_PER_VERTEX)?;
     let searches = match options.algorithm {
+        Algorithm::Auto if vertices > pull::MAX_PULLED_VERTICES => Some((
+            Csr::forward(graph)?,
+            "there are too many vertices for a batch",
+        )),
         Algorithm::Auto => searches::if_cheapest(graph, sources, targets, &setting)?,
         Algorithm::Dijkstra => Some((Csr::forward(graph)?, "asked for")),
         _ => None,

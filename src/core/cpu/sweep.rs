@@ -7,13 +7,13 @@
 //!     line of v    [ 10   3   9   ∞ ... ]
 //! ```
 //!
-//! There are two ways to go over the edges. *Pushing* visits only the edges of vertices that
-//! changed, and suits a small frontier. *Pulling* visits every edge, but has no branch to
-//! mispredict and stores a quarter as often, so it wins when most vertices change anyway.
+//! There are two ways to go over the edges. *Pushing*, here, visits only the edges of vertices that
+//! changed, and suits a small frontier. [*Pulling*](super::pull) visits every edge, and wins when most
+//! vertices change anyway.
 
 use super::Setting;
 use super::simd::{Isa, Lane, Line, Simd, dispatch, prefetch};
-use crate::graph::csr::{Csr, Link};
+use crate::graph::csr::Csr;
 use crate::{Edge, Weight};
 
 /// The vertices whose lines have changed since their edges were last relaxed.
@@ -49,7 +49,12 @@ impl Frontier {
         self.queued[vertex] = true;
     }
 
-    /// Lists the vertices below `end` that [`add`](Self::add) or [`pull`] has marked.
+    /// A flag for each vertex, to set as [`add`](Self::add) does.
+    pub fn marks(&mut self) -> &mut [bool] {
+        &mut self.queued
+    }
+
+    /// Lists the vertices below `end` that have been marked.
     pub fn gather(&mut self, end: usize) {
         let mut len = 0;
         for (vertex, &queued) in self.queued[..end].iter().enumerate() {
@@ -156,80 +161,6 @@ pub fn relax<I: Isa, L: Lane>(isa: I, line: &mut Line, from: I::Held, weight: L:
     let after = isa.min::<L>(before, through);
     isa.store(line, after);
     isa.differs(before, after)
-}
-
-/// Four edges into one vertex. A fixed count makes every step of a sweep alike.
-pub struct PullGroup<L> {
-    target: u32,
-    from: [u32; EDGES_PER_PULL],
-    weight: [L; EDGES_PER_PULL],
-}
-
-/// More would waste steps on padding, since a pruned vertex has few edges; fewer would store more.
-pub const EDGES_PER_PULL: usize = 4;
-
-impl<L: Lane> PullGroup<L> {
-    /// Groups the edges into `target`; the last group repeats an edge to fill up.
-    pub fn group(target: usize, links: &[Link<L::Distance>]) -> impl Iterator<Item = Self> {
-        links.chunks(EDGES_PER_PULL).map(move |links| {
-            let links: [Link<L::Distance>; EDGES_PER_PULL] =
-                std::array::from_fn(|i| links[i.min(links.len() - 1)]);
-            Self {
-                target: target as u32,
-                from: links.map(|link| link.vertex),
-                weight: links.map(|link| L::clamped(link.weight, L::CAP)),
-            }
-        })
-    }
-}
-
-/// Relaxes `groups` in order. Returns the number of edges visited.
-pub fn pull<L: Lane>(simd: Simd, groups: &[PullGroup<L>], lines: &mut [Line]) -> u64 {
-    dispatch!(simd, isa => pull_into(isa, groups, lines, |_, _| ()))
-}
-
-/// As [`pull`], and marks the vertices that change.
-pub fn pull_marking<L: Lane>(
-    simd: Simd,
-    groups: &[PullGroup<L>],
-    lines: &mut [Line],
-    frontier: &mut Frontier,
-) -> u64 {
-    let queued = &mut frontier.queued[..lines.len()];
-    dispatch!(simd, isa => {
-        pull_into(isa, groups, lines, |vertex, changed| queued[vertex] |= changed)
-    })
-}
-
-#[inline(always)]
-fn pull_into<I: Isa, L: Lane>(
-    isa: I,
-    groups: &[PullGroup<L>],
-    lines: &mut [Line],
-    mut mark: impl FnMut(usize, bool),
-) -> u64 {
-    // How many groups early a line is asked for: about the latency of a third-level cache.
-    const PREFETCH_GROUPS_AHEAD: usize = 8;
-    for (i, group) in groups.iter().enumerate() {
-        if let Some(later) = groups.get(i + PREFETCH_GROUPS_AHEAD) {
-            for vertex in later.from {
-                prefetch(lines.as_ptr().wrapping_add(vertex as usize));
-            }
-        }
-        let mut through = [isa.splat(L::CAP); EDGES_PER_PULL];
-        for (i, through) in through.iter_mut().enumerate() {
-            let from = isa.load(&lines[group.from[i] as usize]);
-            *through = isa.add_capped::<L>(from, isa.splat(group.weight[i]));
-        }
-        let [a, b, c, d] = through;
-        let best = isa.min::<L>(isa.min::<L>(a, b), isa.min::<L>(c, d));
-        let line = &mut lines[group.target as usize];
-        let before = isa.load(line);
-        let after = isa.min::<L>(before, best);
-        isa.store(line, after);
-        mark(group.target as usize, isa.differs(before, after));
-    }
-    (EDGES_PER_PULL * groups.len()) as u64
 }
 
 /// Distances from `seeds`, each a (vertex, lane), by pushing alone. Stops after about `budget`

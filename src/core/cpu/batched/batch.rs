@@ -1,6 +1,7 @@
 //! Solving one batch of sources: climb, cross the core, descend, and prove the lanes wide enough.
 
 use super::network::{Network, Sweeps};
+use crate::cpu::pull::EDGES_PER_PULL;
 use crate::cpu::simd::{Isa, Lane, Line, Simd, dispatch};
 use crate::cpu::sweep::{self, Frontier};
 use crate::cpu::{Distance, Setting};
@@ -83,7 +84,7 @@ impl<'a, W: Distance> Batch<'a, W> {
             None if self.cross_by_sweeps(sweeps, budget) => {}
             None => return Outcome::TooSlow,
         }
-        self.visits += sweep::pull(simd, &sweeps.down, &mut self.lines);
+        self.visits += sweeps.down.pull(simd, &mut self.lines);
 
         // In the widest lanes the cap is `NO_PATH` itself, and the sink's guard watches it.
         if !L::IS_NARROW || self.caps_mean_no_path::<L>() {
@@ -98,10 +99,10 @@ impl<'a, W: Distance> Batch<'a, W> {
         let (simd, network, lines) = (self.simd, self.network, &mut *self.lines);
         let frontier = &mut self.frontier;
         // If nearly all edges are hot, sweeping them alone saves nothing, and may be one too many.
-        let hot_pays = sweeps.hot.len() < sweeps.all.len() / 8 * 7;
+        let hot_pays = sweeps.hot.visits() < sweeps.all.visits() / 8 * 7;
         // Sweeps also visit what the batch cannot reach, which among many components is most edges.
         let prefers_pushing = network.is_local && !network.is_acyclic;
-        let after_one_sweep = self.visits + (sweep::EDGES_PER_PULL * sweeps.all.len()) as u64;
+        let after_one_sweep = self.visits + sweeps.all.visits();
         let mut vertices_per_change = VERTICES_PER_CHANGE_AT_FIRST;
         while !frontier.vertices().is_empty() {
             if self.visits > budget || self.cancel.is_cancelled() {
@@ -113,15 +114,15 @@ impl<'a, W: Distance> Batch<'a, W> {
                 continue;
             }
             if network.is_acyclic {
-                self.visits += sweep::pull(simd, &sweeps.all, lines);
+                self.visits += sweeps.all.pull(simd, lines);
                 break;
             }
             for _ in 0..HOT_SWEEPS * usize::from(hot_pays) {
-                self.visits += sweep::pull(simd, &sweeps.hot, lines);
+                self.visits += sweeps.hot.pull(simd, lines);
             }
             // After a sweep of all edges, only what it changed itself can be out of date.
             frontier.clear();
-            self.visits += sweep::pull_marking(simd, &sweeps.all, lines, frontier);
+            self.visits += sweeps.all.pull_marking(simd, lines, frontier.marks());
             frontier.gather(network.core);
             vertices_per_change = VERTICES_PER_CHANGE_LATER;
         }
@@ -133,8 +134,8 @@ impl<'a, W: Distance> Batch<'a, W> {
         let core = self.network.core;
         let (lines, entries) = (&mut self.lines[..core], self.frontier.vertices());
         // Several entries at a time share each load and store of a line.
-        dispatch!(self.simd, isa => for group in entries.chunks(sweep::EDGES_PER_PULL) {
-            let group: [_; sweep::EDGES_PER_PULL] =
+        dispatch!(self.simd, isa => for group in entries.chunks(EDGES_PER_PULL) {
+            let group: [_; EDGES_PER_PULL] =
                 std::array::from_fn(|i| group[i.min(group.len() - 1)] as usize);
             let from = group.map(|entry| lines[entry]);
             let rows = group.map(|entry| &table[entry * core..][..core]);

@@ -12,12 +12,12 @@ use rayon::prelude::*;
 
 use super::order;
 use crate::cpu::elimination::Reduction;
+use crate::cpu::pull::{EDGES_PER_PULL, MAX_PULLED_VERTICES, Pulls};
 use crate::cpu::simd::Lane;
 use crate::cpu::survey::Survey;
-use crate::cpu::sweep::{EDGES_PER_PULL, PullGroup};
 use crate::cpu::{Distance, Setting};
 use crate::graph::csr::Csr;
-use crate::{Edge, Graph, Result};
+use crate::{Edge, Error, Graph, Result};
 
 /// How distances get across the core.
 pub enum Crossing<W: Distance> {
@@ -49,13 +49,18 @@ pub struct Network<W: Distance> {
 /// The lists that are pulled, with weights clamped to one lane type.
 pub struct Sweeps<L> {
     /// The core edges that nearly all shortest paths keep to.
-    pub hot: Vec<PullGroup<L>>,
-    pub all: Vec<PullGroup<L>>,
-    pub down: Vec<PullGroup<L>>,
+    pub hot: Pulls<L>,
+    pub all: Pulls<L>,
+    pub down: Pulls<L>,
 }
 
 impl<W: Distance> Network<W> {
     pub fn new(setting: &Setting, reduction: &Reduction<W>, crossing: Crossing<W>) -> Result<Self> {
+        if reduction.vertices() > MAX_PULLED_VERTICES {
+            return Err(Error::Invalid(format!(
+                "a batch has at most {MAX_PULLED_VERTICES} vertices; ask for the algorithm dijkstra"
+            )));
+        }
         let core = reduction.core_ids.len();
         let core_edges = reduction.core.edges().len() as u64;
         let is_local = matches!(&crossing, Crossing::Sweeps(survey) if survey.visits < core_edges);
@@ -121,18 +126,17 @@ impl<W: Distance> Network<W> {
     }
 
     pub fn sweeps<L: Lane<Distance = W>>(&self) -> Sweeps<L> {
-        let groups = |place| PullGroup::group(place, self.inward.of(place));
-        let hot = |place| {
-            groups(place).take(
-                (self.hot_counts[place] as usize)
-                    .div_ceil(EDGES_PER_PULL)
-                    .max(1),
-            )
+        let all = |place| (place, self.inward.of(place));
+        let hot = |place: usize| {
+            let count = (self.hot_counts[place].max(1) as usize).next_multiple_of(EDGES_PER_PULL);
+            let links = self.inward.of(place);
+            (place, &links[..links.len().min(count)])
         };
+        let vertices = self.position.len();
         Sweeps {
-            hot: (0..self.core).flat_map(hot).collect(),
-            all: (0..self.core).flat_map(groups).collect(),
-            down: (self.core..self.position.len()).flat_map(groups).collect(),
+            hot: Pulls::new(vertices, (0..self.core).map(hot)),
+            all: Pulls::new(vertices, (0..self.core).map(all)),
+            down: Pulls::new(vertices, (self.core..vertices).map(all)),
         }
     }
 }
