@@ -135,7 +135,7 @@ def phase3_sectors(sample: Sample, dry_run: dict[str, Counts], cell_bytes: int) 
 def count(
     command: list[str], graph: tuple[int, int], folder: Path, is_dry: bool = False
 ) -> dict[str, Counts]:
-    """Run `command IN OUT` on the stand-in. Unless it is dry, check the answer against the CPU's."""
+    """Run `command IN OUT` on the stand-in. Unless it is dry, check its answer by the CPU's."""
     sizes = ["--vertices", str(graph[0]), "--edges", str(graph[1]), "--to", "binary"]
     environment = os.environ | {
         "LD_LIBRARY_PATH": str(ROOT / "target/sim"),
